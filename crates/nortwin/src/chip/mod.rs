@@ -161,6 +161,22 @@ impl Chip {
         self.set_alarm();
     }
 
+    /// The cycle that is running.
+    #[inline]
+    pub(crate) fn running_cycle(&self) -> Option<&Cycle> {
+        self.cycle.as_ref()
+    }
+
+    /// How many cycles have started, without the work of [`stats`](Self::stats).
+    #[inline]
+    pub(crate) fn cycles_started(&self) -> u64 {
+        self.stats.cycles
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
     /// The value of a limit, or no time if the part does not have it.
     pub(crate) fn limit(&self, limit: Limit) -> Time {
         Time::from_ps(self.part.limit_ps(limit).unwrap_or(0).into())

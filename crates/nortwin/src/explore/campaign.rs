@@ -186,7 +186,7 @@ impl Explorer {
             let fed = feed.clone();
             // Moved in, so that even a panic here closes the queue and lets the workers go.
             let feed = feed;
-            let plan = Plan::new(self.chip.options.tearing, self.moments, self.seeds);
+            let plan = Plan::new(self.chip.options().tearing, self.moments, self.seeds);
             let offer = move |site| lock(&fed).offer(site);
             let cycles = self.run_workload(plan, &promises, workload, offer);
             let mut feed = lock(&feed);

@@ -56,7 +56,7 @@ pub(crate) struct Watchdog {
 
 impl Watchdog {
     pub(super) fn watch(chip: Chip, allowed_calls: u64, time: Option<Time>) -> Twin {
-        let (now, cycles) = (chip.now, chip.stats.cycles);
+        let (now, cycles) = (chip.now(), chip.cycles_started());
         let allowed_time = time.map(|time| (now, time));
         let twin = Twin::new(chip);
         let watchdog = Self { allowed_calls, calls: 0, allowed_time, last_call: now, cycles };
@@ -66,15 +66,15 @@ impl Watchdog {
 
     #[inline]
     pub(crate) fn count_call(&mut self, chip: &Chip) {
-        let waits_for_cycle = chip.cycle.is_some() && chip.now > self.last_call;
-        self.last_call = chip.now;
+        let waits_for_cycle = chip.running_cycle().is_some() && chip.now() > self.last_call;
+        self.last_call = chip.now();
         self.calls += u64::from(!waits_for_cycle);
         match self.allowed_time {
-            Some((start, time)) if chip.now - start > time => {
+            Some((start, time)) if chip.now() - start > time => {
                 stall(format!("still running after {time} of simulated time"));
             }
-            None if chip.stats.cycles != self.cycles => {
-                (self.calls, self.cycles) = (0, chip.stats.cycles);
+            None if chip.cycles_started() != self.cycles => {
+                (self.calls, self.cycles) = (0, chip.cycles_started());
             }
             _ if self.calls > self.allowed_calls => {
                 stall(format!("still running after {} calls on the twin", self.allowed_calls));

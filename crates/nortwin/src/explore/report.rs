@@ -140,7 +140,7 @@ impl Cut {
             }
             _ => {
                 let mut bytes = vec![0; range.len()];
-                chip.array.peek(range.start, &mut bytes);
+                chip.peek(range.start, &mut bytes).expect("a cycle stays inside the array");
                 bytes
             }
         };

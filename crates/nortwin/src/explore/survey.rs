@@ -56,7 +56,7 @@ impl Site {
     /// The chip once power has failed here and come back, with no findings.
     pub(super) fn cut(&self, cold_start: bool) -> Chip {
         let mut chip = self.chip.fork();
-        chip.set_seed(self.point.seed(chip.options.seed));
+        chip.set_seed(self.point.seed(chip.options().seed));
         chip.set_tearing(self.point.tearing);
         chip.tear_cycle(match self.point.moment {
             Moment::FirstBit => Progress::FirstBit,
@@ -114,7 +114,7 @@ impl<F: FnMut(Site)> Survey<F> {
             }
             Signal::CycleEnded => self.hand_over(fork, Moment::After, 0..=0),
         }
-        let cycle = chip.cycle.as_ref()?;
+        let cycle = chip.running_cycle()?;
         let length = (cycle.end - cycle.start).as_ps();
         let offset = match *self.plan.inside.get(self.next)? {
             Moment::During(thousandths) => length * u128::from(thousandths) / 1000,
