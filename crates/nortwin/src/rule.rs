@@ -126,6 +126,7 @@ rules! {
     NoAnswer "no-answer" Note "a captured chip never answered",
     Glitch "glitch" Note "a capture has a stray pulse, lost clocks or a stuck line",
     UnresolvedTiming "unresolved-timing" Note "a capture's sample rate cannot resolve some limits",
+    BusNotFlushed "bus-not-flushed" Warning "S rose after an SpiBus write, with no flush between",
 }
 
 impl Rule {

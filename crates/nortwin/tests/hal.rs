@@ -9,6 +9,7 @@ use embedded_hal::digital::OutputPin;
 use embedded_hal::spi::{Operation, SpiBus, SpiDevice};
 use embedded_hal_async::delay::DelayNs as AsyncDelay;
 use embedded_hal_async::spi as asynchronous;
+use embedded_hal_bus::spi::ExclusiveDevice;
 use nortwin::{Chip, M25P64, M25PE80, M25PE80_T7Y, Pin, Rule, Time, Twin};
 
 fn status(spi: &mut impl SpiDevice) -> u8 {
@@ -168,5 +169,52 @@ fn asserting_no_findings_prints_those_that_there_are() {
     let twin = Twin::new(&M25PE80);
     twin.spi().write(&[0xC7]).unwrap();
     twin.spi().write(&[0xC7]).unwrap();
+    twin.assert_no_findings();
+}
+
+/// How often S rose too soon, after `traffic` with S low.
+fn unflushed(traffic: impl FnOnce(&mut nortwin::hal::Bus)) -> u64 {
+    let twin = Twin::new(&M25PE80);
+    let (mut bus, mut select) = (twin.bus(), twin.chip_select());
+    // Bytes for another device on the bus are not this chip's concern.
+    bus.write(&[0xAA]).unwrap();
+    select.set_low().unwrap();
+    traffic(&mut bus);
+    select.set_low().unwrap();
+    select.set_high().unwrap();
+    select.set_high().unwrap();
+    twin.findings().count(Rule::BusNotFlushed)
+}
+
+#[test]
+fn raising_s_while_a_real_bus_could_still_be_sending_is_reported() {
+    assert_eq!(unflushed(|bus| bus.write(&[0x06]).unwrap()), 1);
+    assert_eq!(unflushed(|bus| bus.transfer(&mut [0], &[0x05, 0]).unwrap()), 1);
+    assert_eq!(unflushed(|bus| bus.write(&[0x06]).and(bus.read(&mut [])).unwrap()), 1);
+    assert_eq!(unflushed(|bus| bus.flush().and(bus.write(&[0x06])).unwrap()), 1);
+    assert_eq!(unflushed(|bus| block_on(asynchronous::SpiBus::write(bus, &[0x06])).unwrap()), 1);
+}
+
+#[test]
+fn a_flush_or_a_received_byte_shows_that_the_bus_is_idle() {
+    assert_eq!(unflushed(|_| ()), 0);
+    assert_eq!(unflushed(|bus| bus.write(&[]).unwrap()), 0);
+    assert_eq!(unflushed(|bus| bus.write(&[0x06]).and(bus.flush()).unwrap()), 0);
+    assert_eq!(unflushed(|bus| bus.write(&[0x05]).and(bus.read(&mut [0])).unwrap()), 0);
+    assert_eq!(unflushed(|bus| bus.transfer_in_place(&mut [0x06]).unwrap()), 0);
+    let write_and_flush = async |bus: &mut nortwin::hal::Bus| {
+        asynchronous::SpiBus::write(bus, &[0x06]).await?;
+        asynchronous::SpiBus::flush(bus).await
+    };
+    assert_eq!(unflushed(|bus| block_on(write_and_flush(bus)).unwrap()), 0);
+}
+
+#[test]
+fn the_devices_of_embedded_hal_bus_flush() {
+    let twin = Twin::new(&M25PE80).yielding();
+    let mut device = ExclusiveDevice::new(twin.bus(), twin.chip_select(), twin.delay()).unwrap();
+    SpiDevice::write(&mut device, &[0x06]).unwrap();
+    block_on(asynchronous::SpiDevice::write(&mut device, &[0xDB, 0, 0, 0])).unwrap();
+    assert_eq!(status(&mut device), 3);
     twin.assert_no_findings();
 }

@@ -10,10 +10,12 @@ use std::sync::{Arc, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::guard::{guarded, lock};
+use super::guard::{Outcome, guarded, lock};
+use super::promises::Promises;
+use super::report::{Error, Failure, Fault, Report};
+use super::settings::Explorer;
 use super::survey::{Plan, Site};
-use super::trial::{Fault, Recovery};
-use super::{Error, Explorer, Failure, Outcome, Promises, Report};
+use super::trial::Recovery;
 use crate::Twin;
 
 /// Enough cuts to make the hand-over cheap, and few enough to keep every thread busy.

@@ -2,7 +2,6 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 use std::pin::pin;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,77 +10,23 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use super::Outcome;
+use crate::hal::watchdog::{Stalled, Watchdog};
 use crate::{Chip, Time, Twin};
+
+/// What a workload and a check return. A panic in a check counts as an error too.
+pub type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+/// A twin that [stalls](Stalled) after this many idle calls, or this much time.
+pub(super) fn watched(chip: Chip, allowed_calls: u64, time: Option<Time>) -> Twin {
+    let watchdog = Watchdog::new(&chip, allowed_calls, time);
+    let twin = Twin::new(chip);
+    twin.lock().watchdog = Some(watchdog);
+    twin
+}
 
 /// The explorer's own locks guard nothing that a panic can leave half done.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// What a call on a [`Twin`] unwinds with once the explorer's
-/// [patience](super::Explorer::patience) has run out.
-///
-/// The explorer catches it. Only a binding, which must not unwind through foreign code, needs to
-/// know it: every later call on that twin unwinds too.
-#[derive(Clone, Debug)]
-pub struct Stalled(String);
-
-impl fmt::Display for Stalled {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "stalled: {}", self.0)
-    }
-}
-
-impl std::error::Error for Stalled {}
-
-#[cold]
-fn stall(why: String) {
-    // Destructors may use the twin on the way out, and a second panic would abort.
-    if !thread::panicking() {
-        panic::resume_unwind(Box::new(Stalled(why)));
-    }
-}
-
-/// Counts the calls on a twin that get nowhere.
-pub(crate) struct Watchdog {
-    allowed_calls: u64,
-    calls: u64,
-    /// A check's start and the time that it may take. A workload has no such bound, and starts its
-    /// count again with each cycle.
-    allowed_time: Option<(Time, Time)>,
-    last_call: Time,
-    cycles: u64,
-}
-
-impl Watchdog {
-    pub(super) fn watch(chip: Chip, allowed_calls: u64, time: Option<Time>) -> Twin {
-        let (now, cycles) = (chip.now(), chip.cycles_started());
-        let allowed_time = time.map(|time| (now, time));
-        let twin = Twin::new(chip);
-        let watchdog = Self { allowed_calls, calls: 0, allowed_time, last_call: now, cycles };
-        twin.lock().watchdog = Some(watchdog);
-        twin
-    }
-
-    #[inline]
-    pub(crate) fn count_call(&mut self, chip: &Chip) {
-        let waits_for_cycle = chip.running_cycle().is_some() && chip.now() > self.last_call;
-        self.last_call = chip.now();
-        self.calls += u64::from(!waits_for_cycle);
-        match self.allowed_time {
-            Some((start, time)) if chip.now() - start > time => {
-                stall(format!("still running after {time} of simulated time"));
-            }
-            None if chip.cycles_started() != self.cycles => {
-                (self.calls, self.cycles) = (0, chip.cycles_started());
-            }
-            _ if self.calls > self.allowed_calls => {
-                stall(format!("still running after {} calls on the twin", self.allowed_calls));
-            }
-            _ => {}
-        }
-    }
 }
 
 thread_local! {

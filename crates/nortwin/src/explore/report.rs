@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use super::Moment;
+use super::point::Moment;
 use super::survey::Site;
-use super::trial::Fault;
 use crate::words::counted;
 use crate::{Chip, Cycle, Instruction, Tearing, Time};
 
@@ -115,6 +114,12 @@ pub struct Cut {
     pub intended: Vec<u8>,
     /// The bits of `after` that read at random.
     pub unstable: Vec<u8>,
+}
+
+/// A failed check: the cut of the workload, perhaps one of the recovery, and what the check said.
+pub(super) struct Fault {
+    pub(super) sites: Vec<Site>,
+    pub(super) cause: String,
 }
 
 impl Failure {

@@ -2,17 +2,13 @@
 
 use std::sync::mpsc;
 
-use super::guard::{Watchdog, guarded};
+use super::guard::{Outcome, guarded, watched};
 use super::point::Point;
+use super::promises::Promises;
+use super::report::{Error, Failure, Fault, Report};
+use super::settings::Explorer;
 use super::survey::{Plan, Site, survey};
-use super::{Error, Explorer, Failure, Outcome, Promises, Report};
 use crate::Twin;
-
-/// A failed check: the cut of the workload, perhaps one of the recovery, and what the check said.
-pub(super) struct Fault {
-    pub(super) sites: Vec<Site>,
-    pub(super) cause: String,
-}
 
 /// Which cuts to make in a check's own cycles.
 #[derive(Clone, Copy)]
@@ -24,7 +20,7 @@ pub(super) enum Recovery {
 
 impl Explorer {
     fn twin_after(&self, site: &Site) -> Twin {
-        Watchdog::watch(site.cut(self.cold_start), self.patience_calls, Some(self.patience_time))
+        watched(site.cut(self.cold_start), self.patience_calls, Some(self.patience_time))
     }
 
     /// Cuts at `site` and checks. It adds the cuts made in the recovery to `recovery_cuts`.
@@ -68,7 +64,7 @@ impl Explorer {
         workload: impl FnOnce(&Twin, &Promises<R>) -> Outcome,
         found: impl FnMut(Site) + Send + 'static,
     ) -> Result<u64, Error> {
-        let twin = Watchdog::watch(self.chip.fork(), self.patience_calls, None);
+        let twin = watched(self.chip.fork(), self.patience_calls, None);
         let code = || guarded(false, || workload(&twin, promises));
         let (result, cycles) = survey(&twin, plan, found, code);
         twin.lock().watchdog = None;

@@ -5,15 +5,19 @@ use std::convert::Infallible;
 use embedded_hal::spi::{ErrorType, Operation, SpiBus, SpiDevice};
 use embedded_hal_async::spi as asynchronous;
 
-use crate::{Chip, Time, Twin};
+use super::twin::Twin;
+use crate::{Chip, Time};
 
 /// The chip as a blocking and an async `SpiDevice`; see [`Twin::spi`].
 #[derive(Clone, Debug)]
-pub struct Spi(pub(super) Twin);
+pub struct Spi(Twin);
 
 /// The chip's bus as a blocking and an async `SpiBus`; see [`Twin::bus`].
+///
+/// A real bus may return from a write before its bytes are out. Raising S with no `flush` since
+/// such a call draws [`Rule::BusNotFlushed`](crate::Rule::BusNotFlushed).
 #[derive(Clone, Debug)]
-pub struct Bus(pub(super) Twin);
+pub struct Bus(Twin);
 
 #[inline]
 fn perform(chip: &mut Chip, operation: &mut Operation<'_, u8>) {
@@ -33,9 +37,14 @@ fn perform(chip: &mut Chip, operation: &mut Operation<'_, u8>) {
 }
 
 impl Twin {
-    fn perform(&self, mut operation: Operation<'_, u8>) -> Result<(), Infallible> {
-        self.with(|chip| perform(chip, &mut operation));
-        Ok(())
+    /// The chip as an `SpiDevice`, which drives S itself.
+    pub fn spi(&self) -> Spi {
+        Spi(self.clone())
+    }
+
+    /// The chip's C, D and Q as an `SpiBus`. Select it with [`chip_select`](Self::chip_select).
+    pub fn bus(&self) -> Bus {
+        Bus(self.clone())
     }
 
     /// Suspends before the operation, or halfway through a write, as a cancelled DMA transfer may.
@@ -98,50 +107,81 @@ impl asynchronous::SpiDevice for Spi {
     }
 }
 
+/// Whether a real bus may still be sending when `operation` returns, given whether it was before.
+/// A byte that has been received proves that all before it are out.
+fn may_still_send(operation: &Operation<'_, u8>, before: bool) -> bool {
+    let (sent, received) = match operation {
+        Operation::Read(miso) | Operation::TransferInPlace(miso) => (0, miso.len()),
+        Operation::Write(mosi) => (mosi.len(), 0),
+        Operation::Transfer(miso, mosi) => (mosi.len(), miso.len()),
+        Operation::DelayNs(_) => (0, 0),
+    };
+    sent > received || before && received == 0
+}
+
+impl Bus {
+    fn perform(&self, mut operation: Operation<'_, u8>) -> Result<(), Infallible> {
+        let mut shared = self.0.enter();
+        shared.unflushed = may_still_send(&operation, shared.unflushed);
+        perform(&mut shared.chip, &mut operation);
+        Ok(())
+    }
+
+    /// A future that is dropped half way leaves the bus as it was: its owner cannot await a flush.
+    async fn perform_with_pause(&self, mut operation: Operation<'_, u8>) -> Result<(), Infallible> {
+        self.0.perform_with_pause(&mut operation).await?;
+        let mut shared = self.0.lock();
+        shared.unflushed = may_still_send(&operation, shared.unflushed);
+        Ok(())
+    }
+}
+
 impl ErrorType for Bus {
     type Error = Infallible;
 }
 
 impl SpiBus for Bus {
     fn read(&mut self, miso: &mut [u8]) -> Result<(), Infallible> {
-        self.0.perform(Operation::Read(miso))
+        self.perform(Operation::Read(miso))
     }
 
     fn write(&mut self, mosi: &[u8]) -> Result<(), Infallible> {
-        self.0.perform(Operation::Write(mosi))
+        self.perform(Operation::Write(mosi))
     }
 
     fn transfer(&mut self, miso: &mut [u8], mosi: &[u8]) -> Result<(), Infallible> {
-        self.0.perform(Operation::Transfer(miso, mosi))
+        self.perform(Operation::Transfer(miso, mosi))
     }
 
     fn transfer_in_place(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        self.0.perform(Operation::TransferInPlace(bytes))
+        self.perform(Operation::TransferInPlace(bytes))
     }
 
     fn flush(&mut self) -> Result<(), Infallible> {
+        self.0.lock().unflushed = false;
         Ok(())
     }
 }
 
 impl asynchronous::SpiBus for Bus {
     async fn read(&mut self, miso: &mut [u8]) -> Result<(), Infallible> {
-        self.0.perform_with_pause(&mut Operation::Read(miso)).await
+        self.perform_with_pause(Operation::Read(miso)).await
     }
 
     async fn write(&mut self, mosi: &[u8]) -> Result<(), Infallible> {
-        self.0.perform_with_pause(&mut Operation::Write(mosi)).await
+        self.perform_with_pause(Operation::Write(mosi)).await
     }
 
     async fn transfer(&mut self, miso: &mut [u8], mosi: &[u8]) -> Result<(), Infallible> {
-        self.0.perform_with_pause(&mut Operation::Transfer(miso, mosi)).await
+        self.perform_with_pause(Operation::Transfer(miso, mosi)).await
     }
 
     async fn transfer_in_place(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        self.0.perform_with_pause(&mut Operation::TransferInPlace(bytes)).await
+        self.perform_with_pause(Operation::TransferInPlace(bytes)).await
     }
 
     async fn flush(&mut self) -> Result<(), Infallible> {
+        self.0.lock().unflushed = false;
         Ok(())
     }
 }
