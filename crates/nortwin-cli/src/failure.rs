@@ -5,13 +5,9 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-/// The result of a command that ran to its end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Passed,
-    /// An error finding, a failed `expect` or a mismatch, which the output has already shown.
-    Failed,
-}
+use nortwin_formats::output;
+pub(crate) use nortwin_formats::output::Verdict;
+pub(crate) use nortwin_formats::output::words::printable;
 
 /// Why a command stopped early.
 #[derive(Debug)]
@@ -43,17 +39,13 @@ impl Failure {
     }
 }
 
-/// Escapes the control characters in users' text, so that it cannot drive the terminal.
-pub(crate) fn printable(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for character in text.chars() {
-        if character.is_control() && character != '\n' {
-            safe.extend(character.escape_default());
-        } else {
-            safe.push(character);
+impl From<output::Error> for Failure {
+    fn from(error: output::Error) -> Self {
+        match error {
+            output::Error::Stdout(error) => Self::stdout(error),
+            output::Error::File(message) => Self::Operation(message),
         }
     }
-    safe
 }
 
 pub(crate) fn exit_code(result: Result<Verdict, Failure>) -> ExitCode {

@@ -7,6 +7,9 @@ pub mod capture;
 pub mod chip_file;
 mod error;
 pub mod image;
+#[cfg(feature = "output")]
+#[doc(hidden)]
+pub mod output;
 pub mod script;
 pub mod serprog;
 mod text;

@@ -7,11 +7,19 @@ use nortwin::{
     Time, Transaction,
 };
 
+use super::item::{Item, Place};
 use super::words::{counted, grouped};
-use super::{Item, Place};
-use crate::failure::Verdict;
 
 const MAX_FAILED_EXPECTS_KEPT: usize = 100;
+
+/// The result of a run that came to its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Nothing went wrong.
+    Passed,
+    /// An error finding, a failed `expect` or a mismatch, which the output has already shown.
+    Failed,
+}
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Page {

@@ -7,11 +7,11 @@ use std::hash::Hash;
 
 use nortwin::{Cycle, Event, Finding, Rule, Severity, Time};
 
+use super::item::{Item, Place};
 use super::rows::{Lane, Row, Rows};
+use super::sink::{Destination, Error, Sink};
 use super::summary::Summary;
 use super::words::{Hex, counted};
-use super::{Item, OutputFile, Place, Sink};
-use crate::failure::Failure;
 
 /// Enough for flashrom's rewrite of a whole M25P64, which takes four rows a page.
 const MAX_ROWS: usize = 200_000;
@@ -117,15 +117,15 @@ impl Contents {
     }
 }
 
-pub(super) struct Report {
-    file: OutputFile,
+pub(super) struct Report<F> {
+    file: F,
     rows: Rows,
     running: Option<Cycle>,
     contents: Contents,
 }
 
-impl Report {
-    pub(super) fn new(file: OutputFile, title: &str) -> Self {
+impl<F> Report<F> {
+    pub(super) fn new(file: F, title: &str) -> Self {
         let contents = Contents {
             title: title.into(),
             rows: Vec::new(),
@@ -143,8 +143,8 @@ impl Report {
     }
 }
 
-impl Sink for Report {
-    fn take(&mut self, item: Item, place: &Place) -> Result<(), Failure> {
+impl<F: Destination> Sink for Report<F> {
+    fn take(&mut self, item: Item, place: &Place) -> Result<(), Error> {
         let Item::Event(event) = item else { return Ok(()) };
         match event {
             Event::CycleStarted(cycle) => self.running = Some(Cycle::clone(cycle)),
@@ -160,7 +160,7 @@ impl Sink for Report {
         Ok(())
     }
 
-    fn finish(self: Box<Self>, summary: &Summary) -> Result<(), Failure> {
+    fn finish(self: Box<Self>, summary: &Summary) -> Result<(), Error> {
         let Self { mut file, mut rows, running, mut contents } = *self;
         if let Some(row) = rows.flush() {
             contents.add_row(row);
@@ -171,7 +171,7 @@ impl Sink for Report {
             contents.add_cycle(&cycle);
         }
         page::write(&mut file, &contents, summary)
-            .map_err(|error| Failure::writing(file.path(), error))?;
+            .map_err(|error| Error::writing(file.path(), error))?;
         file.commit()
     }
 }

@@ -7,11 +7,11 @@ use nortwin::Severity;
 
 use super::console::{BOLD, FAINT, Screen, style_of};
 use super::findings::{Novelty, Seen};
+use super::item::{Item, Place};
 use super::rows::{Lane, Row, Rows};
+use super::sink::{Error, Sink};
 use super::summary::Summary;
-use super::words::{Hex, grouped};
-use super::{Item, Place, Sink};
-use crate::failure::{Failure, printable};
+use super::words::{Hex, grouped, printable};
 
 /// Where findings and listings start: under the time.
 const INDENT: usize = 8;
@@ -25,8 +25,8 @@ pub(super) struct Transcript {
 }
 
 impl Transcript {
-    pub(super) fn new() -> Self {
-        let (screen, rows) = (Screen::stdout(), Rows::default());
+    pub(super) fn new(screen: Screen) -> Self {
+        let rows = Rows::default();
         Self { screen, rows, unexpected_and_expected: Default::default(), has_header: false }
     }
 
@@ -121,17 +121,17 @@ fn lane_style(lane: Lane) -> Style {
 }
 
 impl Sink for Transcript {
-    fn take(&mut self, item: Item, place: &Place) -> Result<(), Failure> {
-        self.show(item, place).map_err(Failure::stdout)
+    fn take(&mut self, item: Item, place: &Place) -> Result<(), Error> {
+        self.show(item, place).map_err(Error::Stdout)
     }
 
-    fn flush(&mut self) -> Result<(), Failure> {
-        self.last_row().and_then(|()| self.screen.out.flush()).map_err(Failure::stdout)
+    fn flush(&mut self) -> Result<(), Error> {
+        self.last_row().and_then(|()| self.screen.out.flush()).map_err(Error::Stdout)
     }
 
-    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<(), Failure> {
+    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<(), Error> {
         self.flush()?;
         let gap = if self.has_header { writeln!(self.screen.out) } else { Ok(()) };
-        gap.and_then(|()| self.screen.summary(summary)).map_err(Failure::stdout)
+        gap.and_then(|()| self.screen.summary(summary)).map_err(Error::Stdout)
     }
 }

@@ -7,10 +7,10 @@ use nortwin::monitor::Side;
 use nortwin::{Event, Finding, Instruction, Rule, Severity};
 use serde::Serialize;
 
+use super::item::{Item, Place};
+use super::sink::{Error, Sink};
 use super::summary::{FailedExpect, Summary};
 use super::words::Hex;
-use super::{Item, Place, Sink};
-use crate::failure::Failure;
 
 /// Goes up only if a field changes its meaning or goes away.
 const FORMAT_VERSION: u32 = 1;
@@ -94,9 +94,9 @@ impl Json {
         Self(BufWriter::with_capacity(1 << 16, io::stdout()))
     }
 
-    fn write(&mut self, line: &Line) -> Result<(), Failure> {
+    fn write(&mut self, line: &Line) -> Result<(), Error> {
         let written = serde_json::to_writer(&mut self.0, line).map_err(io::Error::from);
-        written.and_then(|()| self.0.write_all(b"\n")).map_err(Failure::stdout)
+        written.and_then(|()| self.0.write_all(b"\n")).map_err(Error::Stdout)
     }
 }
 
@@ -113,7 +113,7 @@ fn fields<'a>(finding: &'a Finding, place: &Place) -> FindingFields<'a> {
 }
 
 impl Sink for Json {
-    fn take(&mut self, item: Item, place: &Place) -> Result<(), Failure> {
+    fn take(&mut self, item: Item, place: &Place) -> Result<(), Error> {
         self.write(&match item {
             Item::Event(Event::Transaction(transaction)) => Line::Transaction {
                 start_ns: transaction.start.as_ns(),
@@ -135,11 +135,11 @@ impl Sink for Json {
         })
     }
 
-    fn flush(&mut self) -> Result<(), Failure> {
-        self.0.flush().map_err(Failure::stdout)
+    fn flush(&mut self) -> Result<(), Error> {
+        self.0.flush().map_err(Error::Stdout)
     }
 
-    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<(), Failure> {
+    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<(), Error> {
         self.write(&Line::Summary(&SummaryFields {
             transactions: summary.transactions,
             errors: summary.of_severity(Severity::Error),

@@ -6,9 +6,8 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use nortwin::{Finding, Severity};
 
-use super::summary::{Summary, list};
-use super::words::grouped;
-use crate::failure::{Verdict, printable};
+use super::summary::{Summary, Verdict, list};
+use super::words::{grouped, printable};
 
 pub(super) const BOLD: Style = Style::new().bold();
 pub(super) const FAINT: Style = Style::new().dimmed();
@@ -35,6 +34,10 @@ impl Screen {
 
     pub(super) fn stderr() -> Self {
         Self::new(io::stderr(), terminal_size::terminal_size_of(io::stderr()))
+    }
+
+    pub(super) fn plain(stream: Box<dyn Write + Send>) -> Self {
+        Self { out: BufWriter::new(stream), coloured: false, width: None }
     }
 
     fn new<S>(stream: S, size: Option<(terminal_size::Width, terminal_size::Height)>) -> Self

@@ -9,11 +9,10 @@ use nortwin::monitor::Side;
 use nortwin::{Finding, Rule, Severity};
 
 use super::{Contents, Group, Listed};
-use crate::failure::{Verdict, printable};
 use crate::output::findings::heading_of;
 use crate::output::rows::Lane;
-use crate::output::summary::{FailedExpect, Summary};
-use crate::output::words::{counted, grouped, size};
+use crate::output::summary::{FailedExpect, Summary, Verdict};
+use crate::output::words::{counted, grouped, printable, size};
 
 /// The findings of a rule that show before its list is opened.
 const SHOWN_PER_RULE: usize = 2;

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use nortwin::{Event, Finding, Instruction, Rule, Severity, Status, Time, Transaction};
 
-use super::Place;
+use super::item::Place;
 use super::words::{Hex, counted, grouped};
 
 /// The most bytes that a row shows in hexadecimal.

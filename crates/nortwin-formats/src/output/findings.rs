@@ -7,10 +7,10 @@ use nortwin::monitor::Side;
 use nortwin::{Event, Finding, Rule};
 
 use super::console::{BOLD, FAINT, Screen};
+use super::item::{Item, Place};
+use super::sink::{Error, Sink};
 use super::summary::Summary;
 use super::words::grouped;
-use super::{Item, Place, Sink};
-use crate::failure::Failure;
 
 /// How many different messages of one rule are printed.
 const MAX_SHOWN: usize = 10;
@@ -95,12 +95,12 @@ impl Log {
 
 /// A log that nobody reads any more is no reason to stop serving, so these never fail.
 impl Sink for Log {
-    fn take(&mut self, item: Item, _: &Place) -> Result<(), Failure> {
+    fn take(&mut self, item: Item, _: &Place) -> Result<(), Error> {
         findings_of(item).iter().for_each(|finding| drop(self.log(finding)));
         Ok(())
     }
 
-    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<(), Failure> {
+    fn finish(mut self: Box<Self>, summary: &Summary) -> Result<(), Error> {
         let _ = self.screen.summary(summary);
         Ok(())
     }
@@ -136,15 +136,15 @@ impl Grouped {
 }
 
 impl Sink for Grouped {
-    fn take(&mut self, item: Item, _: &Place) -> Result<(), Failure> {
+    fn take(&mut self, item: Item, _: &Place) -> Result<(), Error> {
         for finding in findings_of(item) {
             self.0.add(finding);
         }
         Ok(())
     }
 
-    fn finish(self: Box<Self>, summary: &Summary) -> Result<(), Failure> {
+    fn finish(self: Box<Self>, summary: &Summary) -> Result<(), Error> {
         let mut screen = Screen::stdout();
-        self.print(&mut screen).and_then(|()| screen.summary(summary)).map_err(Failure::stdout)
+        self.print(&mut screen).and_then(|()| screen.summary(summary)).map_err(Error::Stdout)
     }
 }

@@ -3,17 +3,19 @@
 use std::fmt;
 
 /// Bytes in upper-case hexadecimal.
-pub(crate) struct Hex<'a> {
+pub struct Hex<'a> {
     bytes: &'a [u8],
     spaced: bool,
 }
 
 impl<'a> Hex<'a> {
-    pub(crate) fn spaced(bytes: &'a [u8]) -> Self {
+    /// As in `20 80 14`.
+    pub fn spaced(bytes: &'a [u8]) -> Self {
         Self { bytes, spaced: true }
     }
 
-    pub(crate) fn packed(bytes: &'a [u8]) -> Self {
+    /// As in `208014`.
+    pub fn packed(bytes: &'a [u8]) -> Self {
         Self { bytes, spaced: false }
     }
 }
@@ -42,7 +44,7 @@ impl serde::Serialize for Hex<'_> {
 }
 
 /// In the largest binary unit that divides it, such as `64 KiB`.
-pub(crate) fn size(bytes: u32) -> String {
+pub fn size(bytes: u32) -> String {
     let units = [(1 << 20, "MiB"), (1 << 10, "KiB")];
     let fits = |&(size, _): &(u32, _)| bytes >= size && bytes.is_multiple_of(size);
     let (size, unit) = units.into_iter().find(fits).unwrap_or((1, "B"));
@@ -50,7 +52,7 @@ pub(crate) fn size(bytes: u32) -> String {
 }
 
 /// With commas between the thousands.
-pub(crate) fn grouped(number: u64) -> String {
+pub fn grouped(number: u64) -> String {
     match number {
         ..1000 => number.to_string(),
         _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
@@ -58,6 +60,19 @@ pub(crate) fn grouped(number: u64) -> String {
 }
 
 /// As in `1 error` and `2 errors`.
-pub(crate) fn counted(number: u64, noun: &str) -> String {
+pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+/// Escapes the control characters in users' text, so that it cannot drive the terminal.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() && character != '\n' {
+            safe.extend(character.escape_default());
+        } else {
+            safe.push(character);
+        }
+    }
+    safe
 }
