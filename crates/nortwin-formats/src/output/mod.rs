@@ -6,6 +6,7 @@ mod console;
 mod findings;
 mod item;
 mod json;
+mod recording;
 mod report;
 mod rows;
 mod sink;
@@ -21,6 +22,7 @@ use nortwin::{Chip, Event, Part, Rule, Time};
 
 use self::console::Screen;
 use self::item::{Item, Place};
+pub use self::recording::Recording;
 use self::sink::Sink;
 pub use self::sink::{Destination, Error};
 use self::summary::Summary;

@@ -23,6 +23,7 @@ pub(super) enum Lane {
     Other,
 }
 
+#[derive(Clone)]
 pub(super) struct Row {
     pub(super) line: Option<u64>,
     pub(super) start: Time,
@@ -44,7 +45,7 @@ pub(super) struct Row {
 }
 
 /// Holds the latest row back, since the next event may add to it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Rows(Option<Row>);
 
 impl Rows {

@@ -29,12 +29,13 @@ pub(super) struct Page {
     pub(super) protected: bool,
 }
 
-#[derive(serde::Serialize)]
+#[derive(Clone, serde::Serialize)]
 pub(super) struct FailedExpect {
     pub(super) line: Option<u64>,
     pub(super) message: String,
 }
 
+#[derive(Clone)]
 pub(super) struct Summary {
     pub(super) part: &'static Part,
     pub(super) transactions: u64,

@@ -4,6 +4,7 @@ mod page;
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
+use std::io::{self, Write};
 
 use nortwin::{Cycle, Event, Finding, Rule, Severity, Time};
 
@@ -22,11 +23,11 @@ const MAX_LISTED_BYTES: usize = 1 << 20;
 const MAX_FINDINGS_PER_RULE: usize = 100;
 
 /// As the page's script reads it: start, length, label, address, transactions, text and tag.
-#[derive(serde::Serialize)]
+#[derive(Clone, serde::Serialize)]
 struct Listed(u128, u128, usize, Option<u32>, u64, String, usize);
 
 /// The findings of one rule, at one severity, that were or were not expected.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group {
     count: u64,
     /// Each with its row.
@@ -34,6 +35,7 @@ struct Group {
 }
 
 /// Gives each different value a number, so that the file holds it once.
+#[derive(Clone)]
 struct Table<T>(HashMap<T, usize>);
 
 impl<T: Eq + Hash> Table<T> {
@@ -50,6 +52,7 @@ impl<T: Eq + Hash> Table<T> {
 }
 
 /// All that the page shows, but for the summary.
+#[derive(Clone)]
 struct Contents {
     title: String,
     rows: Vec<Listed>,
@@ -117,15 +120,16 @@ impl Contents {
     }
 }
 
-pub(super) struct Report<F> {
-    file: F,
+/// A report that is still growing.
+#[derive(Clone)]
+pub(super) struct Draft {
     rows: Rows,
     running: Option<Cycle>,
     contents: Contents,
 }
 
-impl<F> Report<F> {
-    pub(super) fn new(file: F, title: &str) -> Self {
+impl Draft {
+    pub(super) fn new(title: &str) -> Self {
         let contents = Contents {
             title: title.into(),
             rows: Vec::new(),
@@ -139,13 +143,10 @@ impl<F> Report<F> {
             unlisted_transactions: 0,
             unlisted_cycles: 0,
         };
-        Self { file, rows: Rows::default(), running: None, contents }
+        Self { rows: Rows::default(), running: None, contents }
     }
-}
 
-impl<F: Destination> Sink for Report<F> {
-    fn take(&mut self, item: Item, place: &Place) -> Result<(), Error> {
-        let Item::Event(event) = item else { return Ok(()) };
+    pub(super) fn add(&mut self, event: &Event, place: &Place) {
         match event {
             Event::CycleStarted(cycle) => self.running = Some(Cycle::clone(cycle)),
             Event::CycleEnded(cycle) => {
@@ -157,11 +158,10 @@ impl<F: Destination> Sink for Report<F> {
         if let Some(row) = self.rows.push(event, place) {
             self.contents.add_row(row);
         }
-        Ok(())
     }
 
-    fn finish(self: Box<Self>, summary: &Summary) -> Result<(), Error> {
-        let Self { mut file, mut rows, running, mut contents } = *self;
+    pub(super) fn write(self, out: &mut impl Write, summary: &Summary) -> io::Result<()> {
+        let Self { mut rows, running, mut contents } = self;
         if let Some(row) = rows.flush() {
             contents.add_row(row);
         }
@@ -170,8 +170,32 @@ impl<F: Destination> Sink for Report<F> {
             cycle.end = summary.elapsed;
             contents.add_cycle(&cycle);
         }
-        page::write(&mut file, &contents, summary)
-            .map_err(|error| Error::writing(file.path(), error))?;
+        page::write(out, &contents, summary)
+    }
+}
+
+pub(super) struct Report<F> {
+    file: F,
+    draft: Draft,
+}
+
+impl<F> Report<F> {
+    pub(super) fn new(file: F, title: &str) -> Self {
+        Self { file, draft: Draft::new(title) }
+    }
+}
+
+impl<F: Destination> Sink for Report<F> {
+    fn take(&mut self, item: Item, place: &Place) -> Result<(), Error> {
+        if let Item::Event(event) = item {
+            self.draft.add(event, place);
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, summary: &Summary) -> Result<(), Error> {
+        let Self { mut file, draft } = *self;
+        draft.write(&mut file, summary).map_err(|error| Error::writing(file.path(), error))?;
         file.commit()
     }
 }
