@@ -169,6 +169,7 @@ def test_catching_the_stall_does_not_hide_it():
 def test_polling_through_an_erase_is_no_stall():
     def workload(chip, _):
         spi = SpiDev(0, 0)
+        spi.max_speed_hz = 20_000_000
         spi.xfer2([WREN])
         spi.xfer2(list(at(SE, 0)))
         while spi.xfer2([RDSR, 0])[1] & 1:
@@ -179,6 +180,8 @@ def test_polling_through_an_erase_is_no_stall():
 
 
 def test_spidev_reaches_the_torn_chip_and_not_the_fixture(flash_spidev):
+    flash_spidev.max_speed_hz = 8_000_000
+
     def check(_, promised):
         assert promised in (None, bytes(flash_spidev.xfer2([3, 0, 0, 0, 0])[4:]))
 

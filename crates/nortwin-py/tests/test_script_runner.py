@@ -60,6 +60,17 @@ def test_the_script_keeps_its_arguments_imports_and_status(run, tmp_path):
     assert run(body, arguments=["--part", "-h"]) == (7, expected, "")
 
 
+def test_only_the_named_device_opens(run):
+    assert run("show(1)", "--device", "/dev/spidev0.0") == (0, "b'\\xff'\n", "")
+    status, _, errors = run("", "--device", "/dev/spidev0.1")
+    assert (status, "FileNotFoundError" in errors) == (1, True)
+
+
+def test_a_script_that_sets_no_speed_is_warned(run):
+    status, _, errors = run("spi.close(); spi.open(0, 0); show(1)")
+    assert (status, "script.py" in errors, "125 MHz" in errors) == (0, True, True)
+
+
 def test_a_traceback_starts_in_the_script(run):
     status, _, errors = run("1 / 0")
     assert (status, errors.count("File"), "ZeroDivisionError" in errors) == (1, 1, True)

@@ -15,6 +15,12 @@ from nortwin.spidev import attach
 ASK, ANSWER = (RDID, 0, 0, 0), (0xFF, 0x20, 0x80, 0x14)
 
 
+def opened(bus, client):
+    spi = SpiDev(bus, client)
+    spi.max_speed_hz = 8_000_000
+    return spi
+
+
 @pytest.fixture
 def chip():
     return Chip("m25pe80")
@@ -100,20 +106,51 @@ def test_wrong_settings(chip):
 def test_open_and_close(chip):
     with attach(chip), SpiDev() as spi:
         spi.open_path("/dev/spi/by-path/flash")
-        assert (spi.xfer2(ASK), spi.fileno() >= 0) == (ANSWER, True)
+        assert (spi.xfer2(ASK, 8_000_000), spi.fileno() >= 0) == (ANSWER, True)
+        spi.mode, spi.no_cs = 3, True
+    assert (spi.mode, spi.no_cs, spi.max_speed_hz, spi.bits_per_word) == (0, False, 0, 0)
     assert spi.fileno() == -1
     with pytest.raises(OSError, match="not open") as closed:
         spi.xfer2(ASK)
-    spi.open(bus=1, device=2)
+    with attach(chip):
+        spi.open(bus=1, device=2)
     with pytest.raises(OSError, match=r"no chip is attached.*spidev1\.2") as absent:
         spi.xfer2(ASK)
     assert (closed.value.errno, absent.value.errno) == (errno.EBADF, errno.ENODEV)
 
 
+def test_a_device_with_no_chip_does_not_open(chip):
+    def refuses(*attempts):
+        for attempt in attempts:
+            with pytest.raises(FileNotFoundError, match="no chip is attached"):
+                attempt()
+
+    refuses(lambda: SpiDev(0, 0))
+    with attach(chip, "/dev/spidev0.0"):
+        refuses(lambda: SpiDev(0, 1), lambda: SpiDev().open(1, 0))
+    with attach(chip):
+        refuses(lambda: SpiDev().open(0, -2), lambda: SpiDev().open_path("spidev0.0"))
+
+
+def test_a_speed_that_was_never_set_is_warned_of_once(chip):
+    with attach(chip):
+        spi = SpiDev(0, 0)
+        spi.xfer2(ASK, 1_000_000)
+        with pytest.warns(UserWarning, match="never set.*125 MHz") as warned:
+            assert spi.xfer3(ASK) == ANSWER
+        assert warned[0].filename == __file__
+        spi.xfer2(ASK)
+
+
+def test_a_delay_keeps_only_sixteen_bits(chip):
+    SpiDev(chip).xfer2([RDSR, 0], 1_000_000, 70_000)
+    assert chip.now == Time.from_us(20 + 16.1 + 4_464)
+
+
 def test_two_chips_share_one_time(chip):
     other = Chip("m25p64")
     with attach(chip, "/dev/spidev0.0"), attach(other, "/dev/spidev0.1"):
-        assert (SpiDev(0, 0).xfer2(ASK)[3], SpiDev(0, 1).xfer2(ASK)[3]) == (0x14, 0x17)
+        assert (opened(0, 0).xfer2(ASK)[3], opened(0, 1).xfer2(ASK)[3]) == (0x14, 0x17)
         time.sleep(3600)
     assert chip.now == other.now > Time.from_secs(3600)
 
@@ -131,7 +168,7 @@ def test_attach_puts_everything_back(chip):
 
 def test_only_threads_that_use_the_chip_sleep_in_its_time(chip):
     def program():
-        spi = SpiDev(0, 0)
+        spi = opened(0, 0)
         spi.xfer2([WREN])
         spi.xfer2(list(at(PP, 0, b"x")))
         time.sleep(0.005)

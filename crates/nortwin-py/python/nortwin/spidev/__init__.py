@@ -5,6 +5,7 @@
 >>> with attach(Chip("m25p64")):
 ...     import spidev
 ...     spi = spidev.SpiDev(0, 0)
+...     spi.max_speed_hz = 8_000_000
 ...     time.sleep(60)  # passes for the chip, at once
 ...     spi.xfer2([0x9F, 0, 0, 0])
 [255, 32, 32, 23]

@@ -22,8 +22,10 @@ _wall_ns, _wall_sleep = time.monotonic_ns, time.sleep
 class LiveSocket(Socket):
     """A chip for which the wall clock runs too, so that any way of waiting works."""
 
-    def __init__(self, chip: Chip, file: ChipFile | None, really_sleep: bool) -> None:
-        super().__init__(chip)
+    def __init__(
+        self, chip: Chip, path: str | None, file: ChipFile | None, really_sleep: bool
+    ) -> None:
+        super().__init__(chip, path)
         self._file = file
         self._really_sleep = really_sleep
         self._started_ns = self._caught_up_ns = _wall_ns()
@@ -66,6 +68,7 @@ def command_line() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("--part", required=True, metavar="P", help=", ".join(part.name for part in PARTS))
     add("--image", metavar="F", help="keep the chip in this raw file, created blank if absent")
+    add("--device", metavar="PATH", help="the only device file that opens; by default all do")
     add("--timing", choices=["typical", "max"], default="typical", help="the cycle times")
     add("--time", choices=["fast", "real"], default="fast", help="skip sleeps, or sleep them")
     add("--allow", metavar="RULE", action="append", default=[], help="drop this rule's findings")
@@ -118,7 +121,7 @@ def main() -> int:
     except (OSError, ValueError) as error:
         parser.exit(WRONG_USAGE, f"error: {error}\n")
 
-    socket = LiveSocket(chip, file, really_sleep=options.time == "real")
+    socket = LiveSocket(chip, options.device, file, really_sleep=options.time == "real")
     set_clocks_ahead(socket.lead_ns)
     try:
         with plug(socket):

@@ -1,6 +1,7 @@
 """Which chip answers at which device file, and the patches that lead unchanged code to it."""
 
 import os
+import re
 import sys
 import threading
 import time
@@ -29,10 +30,21 @@ class Socket:
 # Oldest first. A newer socket hides an older one at the same path.
 _sockets: list[Socket] = []
 _real_sleep = time.sleep
+_installed = False
+# What a chip that is attached at every device file answers to. Bus and client are never negative.
+_DEVICE_FILE = re.compile(r"/dev/(?!spidev(-|\d+\.-)).+")
 
 
 def socket_at(path: str) -> Socket | None:
     return next((each for each in reversed(_sockets) if each.path in (None, path)), None)
+
+
+def exists(path: str) -> bool:
+    """Code that is imported after `install` may open its device before a test attaches a chip."""
+    if any(each.path == path for each in _sockets):
+        return True
+    anywhere = any(each.path is None for each in _sockets) or (_installed and not _sockets)
+    return anywhere and _DEVICE_FILE.fullmatch(path) is not None
 
 
 def visible_sockets() -> list[Socket]:
@@ -60,8 +72,15 @@ def install() -> None:
     """Makes `import spidev` give this module, and `time.sleep` heed `attach`, from now on.
 
     Call it before importing code that has `import spidev` or `from time import sleep` at its top,
-    such as in conftest.py. With no chip attached, `time.sleep` sleeps as ever.
+    such as in conftest.py. With no chip attached, `time.sleep` sleeps as ever, and every device
+    file opens.
     """
+    global _installed
+    _installed = True
+    _patch()
+
+
+def _patch() -> None:
     sys.modules["spidev"] = sys.modules["nortwin.spidev"]
     time.sleep = _sleep  # type: ignore[assignment]
 
@@ -69,7 +88,7 @@ def install() -> None:
 @contextmanager
 def plug(socket: Socket) -> Iterator[None]:
     earlier_module, earlier_sleep = sys.modules.get("spidev"), time.sleep
-    install()
+    _patch()
     _sockets.append(socket)
     try:
         yield
@@ -87,8 +106,9 @@ def attach(chip: Chip, path: str | os.PathLike[str] | None = None) -> Iterator[C
     """Puts a chip at a device file, such as "/dev/spidev0.1", or by default at all of them.
 
     Inside the `with` block, `import spidev` gives this module, and every `SpiDev` that is open at
-    the path reaches the chip, even one opened earlier. `time.sleep` lets the time pass for the chip
-    and returns at once, in this thread and in any other that has used the chip.
+    the path reaches the chip, even one opened earlier. A path with no chip does not open.
+    `time.sleep` lets the time pass for the chip and returns at once, in this thread and in any
+    other that has used the chip.
     """
     if not isinstance(chip, Chip):
         raise TypeError(f"expected a Chip, not {type(chip).__name__}")
