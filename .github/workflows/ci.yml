@@ -19,6 +19,10 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup component add clippy rustfmt
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
+          init-shell: none
       - name: Fetch the sample captures (see docs/development.md)
         env:
           ARCHIVE: ${{ vars.CAPTURES_ARCHIVE_URL }}
