@@ -51,6 +51,7 @@ fn we_read_what_srecord_writes() {
         (&wide, 0, "a.s28 -motorola -address-length=3"),
         (&wide, 0x9000_0000, "a.s37 -motorola -execution-start-address=0x90000000"),
         (&wide, 0, "a.vmem -vmem 8"),
+        (&wide, 0, "a.txt -ti_txt"),
     ] {
         let folder = Folder::new();
         let (mut expected, new) = (folder.read("chip.bin"), folder.read("new.bin"));
@@ -70,13 +71,23 @@ fn we_read_what_srecord_writes() {
 fn srecord_reads_what_we_write() {
     let folder = Folder::new();
     let chip = folder.read("chip.bin");
-    for (name, format) in [("a.hex", "-intel"), ("a.srec", "-motorola"), ("a.mem", "-vmem")] {
+    for (name, format) in [
+        ("a.hex", "-intel"),
+        ("a.srec", "-motorola"),
+        ("a.mem", "-vmem"),
+        ("a.txt --format ti-txt", "-ti_txt"),
+    ] {
         for (options, address, expected) in [
             ("--length 0x100", 0_u32, &chip[..0x100]),
             ("--offset 0xFFF5 --length 0x10020", 0xFFF5, &chip[0xFFF5..0x2_0015]),
             ("--offset -0x90000000", 0x9000_0000, &chip[..]),
         ] {
+            // srecord takes TI-TXT for the MSP430's, which has 20 address bits.
+            if format == "-ti_txt" && address >= 1 << 20 {
+                continue;
+            }
             folder.nortwin(&format!("read {name} {options}"));
+            let name = name.split(' ').next().unwrap();
             folder.srec_cat(&format!("{name} {format} -offset -{address} -o back.bin -binary"));
             assert!(folder.read("back.bin") == expected, "{name} {options}");
         }

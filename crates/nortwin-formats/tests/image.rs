@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use nortwin::{Chip, M25PE80};
 use nortwin_formats::Error;
-use nortwin_formats::image::Format::{self, IntelHex, Raw, Readmemh, SRecord};
+use nortwin_formats::image::Format::{self, IntelHex, Raw, Readmemh, SRecord, TiTxt, Uf2};
 use nortwin_formats::image::{self, Image, Reader};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -165,6 +165,83 @@ fn loading_keeps_the_gaps_and_a_refused_file_changes_nothing() {
     assert_eq!((dumped.len(), &dumped[0x0E..0x13]), (1 << 20, &[0xFF, 1, 0xAA, 3, 0xFF][..]));
 }
 
+#[test]
+fn ti_txt_is_known_by_its_closing_q_however_far_off_that_is() {
+    let data = [(0x1000, b"data".to_vec())];
+    for name in ["fw.txt", "fw", "fw.hex"] {
+        assert_eq!(open(name, "@1000\r\n64 61 74 61 \r\nq\r\n").unwrap(), data);
+        let long = format!("@10\n{}Q", "5A 5A\n".repeat(9000));
+        assert_eq!(open(name, long).unwrap(), [(0x10, vec![0x5A; 18000])]);
+    }
+    assert!(open("fw.txt", "@1000\n64 61\n").unwrap_err().message().contains("the q of TI-TXT"));
+    assert!(refusal(TiTxt, "@0\n01\nq\n@8\n02\nq").starts_with("line 4: text follows"));
+    assert!(refusal(Readmemh, "@0\n01\nq").starts_with("line 3: 'q' is not"));
+}
+
+/// A block as the UF2 specification lays it out.
+fn uf2_block(flags: u32, address: u32, place: [u32; 2], family: u32, data: &[u8]) -> Vec<u8> {
+    let len = data.len() as u32;
+    let words = [0x0A32_4655, 0x9E5D_5157, flags, address, len, place[0], place[1], family];
+    let mut block: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
+    block.extend(data);
+    block.resize(508, 0);
+    [block, 0x0AB1_6F30_u32.to_le_bytes().to_vec()].concat()
+}
+
+#[test]
+fn uf2_gives_the_payloads_that_are_meant_for_flash() {
+    let file = [
+        uf2_block(0x2000, 0x10FF_FF00, [0, 2], 0xE48B_FF57, &[0xEF; 256]),
+        uf2_block(0x2000, 0x1002, [2, 3], 7, b"ta"),
+        uf2_block(0x0001, 0, [1, 3], 0, b"a comment"),
+        uf2_block(0x2000, 0x1000, [0, 3], 7, b"da"),
+    ];
+    for name in ["FW.UF2", "fw"] {
+        assert_eq!(open(name, file.concat()).unwrap(), [(0x1000, b"data".to_vec())]);
+    }
+    assert_eq!(open("fw.bin", file.concat()).unwrap(), [(0, file.concat())]);
+}
+
+#[test]
+fn a_bad_uf2_file_is_refused_with_the_block_and_the_cause() {
+    let first = uf2_block(0x2000, 0, [0, 2], 7, b"ab");
+    let changed = |at: usize, byte| [&first[..at], &[byte], &first[at + 1..]].concat();
+    for (second, cause) in [
+        (Vec::new(), "lacks number 1 of its 2"),
+        (first[..100].to_vec(), "at byte 512: the file ends inside it"),
+        (changed(0, 0), "does not start with"),
+        (changed(511, 0), "does not end with"),
+        (changed(17, 2), "claims 514 bytes"),
+        (changed(20, 2), "numbered 2"),
+        (changed(28, 8), "family 00000008h"),
+        (changed(9, 0x10), "a named file"),
+        (changed(15, 0x10), "needs an offset of -0x10000000"),
+    ] {
+        let error = open("fw.uf2", [&first[..], &second].concat()).unwrap_err();
+        assert!(error.message().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_file_that_seldom_belongs_on_a_chip_is_stored_as_it_is_with_a_note() {
+    let bit = b"\0\x09\x0F\xF0\x0F\xF0\x0F\xF0\x0F\xF0\0\0\x01a\0\x02x\0e\0\0\0\x01\xFF";
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes, expected) in [
+        ("a.bit", &bit[..], Some("header of 23 bytes")),
+        ("a.RPD", b"\xFF\x6A\xF7", Some("bit order")),
+        ("a.bin.gz", b"\x1F\x8B\x08\0", Some("gzip")),
+        ("a.bin", b"\xFD7zXZ\0", Some("xz")),
+        ("lattice.bit", b"\xFF\0Part\0\xFF\xFF\xBD\xB3", None),
+    ] {
+        let (path, mut chip) = (folder.path().join(name), Chip::new(&M25PE80));
+        std::fs::write(&path, bytes).unwrap();
+        let note = image::load_file_with_note(&path, &mut chip).unwrap();
+        assert_eq!(note.map(|note| note.contains(expected.unwrap())), expected.map(|_| true));
+        assert_eq!(&chip.image()[..bytes.len()], bytes);
+        assert_eq!(Reader::new(SIZE).read(bytes, Raw).unwrap().note(), None);
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 100,
@@ -181,7 +258,7 @@ proptest! {
     ) {
         let image = Image::sparse(contents, ranges.into_iter().map(|(at, len)| at..at + len));
         prop_assume!(!image.is_empty());
-        for format in [IntelHex, SRecord, Readmemh] {
+        for format in [IntelHex, SRecord, Readmemh, Uf2, TiTxt] {
             let mut text = Vec::new();
             image.clone().starting_at(start).write(&mut text, format).unwrap();
             let back = Reader::new(300).offset(-i64::from(start)).read(&text[..], format).unwrap();

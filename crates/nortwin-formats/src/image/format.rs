@@ -15,11 +15,16 @@ pub enum Format {
     SRecord,
     /// Text for Verilog's `$readmemh`, a byte to a word: `.mem`, `.memh`, `.vmem`.
     Readmemh,
+    /// Microsoft's USB Flashing Format: `.uf2`.
+    Uf2,
+    /// Texas Instruments' text, which is known by its contents: it ends with `q`.
+    TiTxt,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: &'static [Self] = &[Self::Raw, Self::IntelHex, Self::SRecord, Self::Readmemh];
+    pub const ALL: &'static [Self] =
+        &[Self::Raw, Self::IntelHex, Self::SRecord, Self::Readmemh, Self::Uf2, Self::TiTxt];
 
     /// The name on the command line, such as `ihex`.
     pub const fn name(self) -> &'static str {
@@ -28,6 +33,8 @@ impl Format {
             Self::IntelHex => "ihex",
             Self::SRecord => "srec",
             Self::Readmemh => "readmemh",
+            Self::Uf2 => "uf2",
+            Self::TiTxt => "ti-txt",
         }
     }
 
@@ -47,6 +54,7 @@ impl Format {
             "hex" | "ihex" | "ihx" | "mcs" => Self::IntelHex,
             "srec" | "s19" | "s28" | "s37" | "mot" => Self::SRecord,
             "mem" | "memh" | "vmem" => Self::Readmemh,
+            "uf2" => Self::Uf2,
             _ => return None,
         })
     }

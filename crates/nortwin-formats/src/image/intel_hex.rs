@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::canvas::Canvas;
 use super::reader::LineParser;
-use super::{Image, record};
+use super::{Image, LINE, record};
 use crate::Error;
 
 const DATA: u8 = 0;
@@ -81,7 +81,7 @@ pub(super) fn write(image: &Image, output: &mut impl Write) -> io::Result<()> {
         output.write_all(&line)
     };
     let mut base = None;
-    for (address, bytes) in image.lines() {
+    for (address, bytes) in image.pieces(LINE) {
         let upper = (address >> 16) as u16;
         if base.replace(upper) != Some(upper) {
             put(LINEAR_BASE, 0, &upper.to_be_bytes())?;

@@ -1,4 +1,5 @@
-//! Flash images: raw, Intel HEX and `.mcs`, Motorola S-record, and Verilog's `$readmemh`.
+//! Flash images: raw, Intel HEX and `.mcs`, Motorola S-record, Verilog's `$readmemh`, UF2 and
+//! TI-TXT.
 //!
 //! [`load_file`] and [`dump_file`] move a file into and out of a chip. [`Reader`] and [`Image`] do
 //! the same with more say.
@@ -19,6 +20,8 @@ mod reader;
 mod readmemh;
 mod record;
 mod srecord;
+mod uf2;
+mod wrapping;
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -29,13 +32,25 @@ use nortwin::Chip;
 pub use format::Format;
 pub use reader::Reader;
 
-use crate::Error;
+use crate::{Error, WholeFile};
+
+/// The bytes on a line of text. No line then crosses the 64 KiB boundary at which loaders disagree.
+const LINE: usize = 16;
 
 /// Puts a file's bytes into a chip's array. Bytes that the file does not cover keep their
 /// contents, and a refused file changes nothing. [`Reader::open`] says how the format is found.
 pub fn load_file(path: impl AsRef<Path>, chip: &mut Chip) -> Result<(), Error> {
+    load_file_with_note(path, chip).map(drop)
+}
+
+/// Like [`load_file`], and gives the image's [note](Image::note) for the caller to show.
+pub fn load_file_with_note(
+    path: impl AsRef<Path>,
+    chip: &mut Chip,
+) -> Result<Option<String>, Error> {
     let image = Reader::new(chip.part().size()).open(path)?;
-    image.runs().try_for_each(|(address, bytes)| chip.load(address, bytes)).map_err(Error::new)
+    image.runs().try_for_each(|(address, bytes)| chip.load(address, bytes)).map_err(Error::new)?;
+    Ok(image.note)
 }
 
 /// Saves a chip's whole array, in the format that [the file's name](Format::of_path) asks for.
@@ -59,6 +74,7 @@ pub struct Image {
     contents: Vec<u8>,
     /// Indices into `contents`: in order, apart and not empty.
     covered: Vec<Range<usize>>,
+    note: Option<String>,
 }
 
 impl Image {
@@ -81,7 +97,7 @@ impl Image {
             }
             touches
         });
-        Self { start: 0, contents, covered }
+        Self { start: 0, contents, covered, note: None }
     }
 
     /// Gives the first byte of the contents this address. Addresses wrap round at 4 GiB.
@@ -106,6 +122,12 @@ impl Image {
         self.covered.is_empty()
     }
 
+    /// Why a file that was taken as raw bytes may not be meant that way: it is compressed, has a
+    /// tool's header, or has an FPGA's bit order. There is no note if the caller gave the format.
+    pub fn note(&self) -> Option<&str> {
+        self.note.as_deref()
+    }
+
     /// Writes the image in a format. Give it a buffered writer.
     pub fn write(&self, mut output: impl Write, format: Format) -> io::Result<()> {
         match format {
@@ -113,25 +135,29 @@ impl Image {
             Format::IntelHex => intel_hex::write(self, &mut output),
             Format::SRecord => srecord::write(self, &mut output),
             Format::Readmemh => readmemh::write(self, &mut output),
+            Format::Uf2 => uf2::write(self, &mut output),
+            Format::TiTxt => {
+                readmemh::write(self, &mut output).and_then(|()| writeln!(output, "q"))
+            }
         }
     }
 
     /// Writes the image to a file. An older file of that name stays until the new one is complete.
     pub fn save(&self, path: impl AsRef<Path>, format: Format) -> Result<(), Error> {
-        Ok(crate::whole_file::replace(path.as_ref(), |output| self.write(output, format))?)
+        let mut file = WholeFile::create(path)?;
+        self.write(&mut file, format)?;
+        Ok(file.commit()?)
     }
 
-    /// The runs cut into lines of text. No line crosses a multiple of 16, so none crosses the
-    /// 64 KiB boundary at which loaders disagree.
-    fn lines(&self) -> impl Iterator<Item = (u32, &[u8])> {
-        const LINE: usize = 16;
-        self.runs().flat_map(|(mut address, mut rest)| {
+    /// The runs, cut at every multiple of `size`.
+    fn pieces(&self, size: usize) -> impl Iterator<Item = (u32, &[u8])> {
+        self.runs().flat_map(move |(mut address, mut rest)| {
             std::iter::from_fn(move || {
-                let line;
-                (line, rest) = rest.split_at(rest.len().min(LINE - address as usize % LINE));
+                let piece;
+                (piece, rest) = rest.split_at(rest.len().min(size - address as usize % size));
                 let start = address;
-                address = address.wrapping_add(line.len() as u32);
-                (!line.is_empty()).then_some((start, line))
+                address = address.wrapping_add(piece.len() as u32);
+                (!piece.is_empty()).then_some((start, piece))
             })
         })
     }

@@ -5,16 +5,20 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use super::canvas::Canvas;
-use super::{Format, Image, intel_hex, readmemh, record, srecord};
+use super::readmemh::Quit;
+use super::{Format, Image, intel_hex, readmemh, record, srecord, uf2, wrapping};
 use crate::Error;
 use crate::text::{self, Lines};
 
-/// The largest chip takes 120 MiB at one byte to a record.
+/// A chip of 32 MiB takes 88 MiB as Intel HEX, and counts as 128 MiB at one byte to a line.
 const MAX_TEXT: usize = 256 << 20;
 /// `$readmemh` allows a whole chip on one line.
-const MAX_LINE: usize = 32 << 20;
+const MAX_LINE: usize = 128 << 20;
 /// How much of a file is looked at to tell its format.
 const HEAD: u64 = 16 << 10;
+
+const QUIT_OR_NAME: &str =
+    "the q of TI-TXT (if it is `$readmemh` text or raw bytes, name it .mem or .bin)";
 
 /// A text format, fed a line at a time.
 pub(super) trait LineParser {
@@ -58,19 +62,19 @@ impl Reader {
     /// the contents have the last word, because `.hex` names `$readmemh` text as often as Intel
     /// HEX. Any other file is left to [`detect`](Self::detect).
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Image, Error> {
-        self.read_named(File::open(&path)?, Format::of_extension(path.as_ref()))
+        self.read_named(File::open(&path)?, path.as_ref())
     }
 
-    /// Reads Intel HEX or S-records if the input starts with those, and otherwise raw bytes. An ELF
-    /// file and `$readmemh` text are refused, since they may or may not be meant as raw bytes.
+    /// Reads Intel HEX, S-records, UF2 or TI-TXT if the input is one, and otherwise raw bytes. An
+    /// ELF file and `$readmemh` text are refused, since they may or may not be meant as raw bytes.
     pub fn detect(&self, input: impl Read) -> Result<Image, Error> {
-        self.read_named(input, None)
+        self.read_named(input, Path::new(""))
     }
 
-    fn read_named(&self, mut input: impl Read, named: Option<Format>) -> Result<Image, Error> {
+    fn read_named(&self, mut input: impl Read, name: &Path) -> Result<Image, Error> {
         let mut head = Vec::new();
         input.by_ref().take(HEAD).read_to_end(&mut head)?;
-        let format = match (named, sniff(&head)) {
+        let format = match (Format::of_extension(name), sniff(&head)) {
             (None, _) if head.starts_with(b"\x7FELF") => {
                 return Err(Error::new(
                     "this is an ELF file; make an image of it with `objcopy -O ihex`, or name it \
@@ -81,7 +85,20 @@ impl Reader {
                 let message = "this could be `$readmemh` text or raw bytes; name it .mem or .bin";
                 return Err(Error::new(message));
             }
-            (Some(Format::Raw), _) | (None, None) => Format::Raw,
+            (Some(Format::Raw), _) | (None, None) => {
+                let extension = name.extension().unwrap_or_default().to_ascii_lowercase();
+                let note = wrapping::note(&head, &extension.to_string_lossy());
+                return Ok(Image {
+                    note,
+                    ..self.read(Cursor::new(head).chain(input), Format::Raw)?
+                });
+            }
+            (named, Some(Format::TiTxt)) => {
+                let quit = named.map_or(Quit::Always(QUIT_OR_NAME), |_| Quit::Maybe);
+                let mut canvas = Canvas::new(self.chip_size, self.offset);
+                parse(Cursor::new(head).chain(input), readmemh::Parser::new(quit), &mut canvas)?;
+                return Ok(canvas.finish());
+            }
             (_, Some(format)) | (Some(format), None) => format,
         };
         self.read(Cursor::new(head).chain(input), format)
@@ -103,6 +120,10 @@ impl Reader {
             Format::IntelHex => parse(input, intel_hex::Parser::default(), &mut canvas)?,
             Format::SRecord => parse(input, srecord::Parser::default(), &mut canvas)?,
             Format::Readmemh => parse(input, readmemh::Parser::default(), &mut canvas)?,
+            Format::TiTxt => {
+                parse(input, readmemh::Parser::new(Quit::Always("its q")), &mut canvas)?
+            }
+            Format::Uf2 => uf2::read(input, &mut canvas)?,
         }
         Ok(canvas.finish())
     }
@@ -113,7 +134,7 @@ fn parse(input: impl Read, mut parser: impl LineParser, canvas: &mut Canvas) -> 
     let (mut last_line, mut total) = (1, 0);
     while let Some((number, line)) = lines.next_line()? {
         // An empty line costs as much time as a short record.
-        total += line.len().max(8);
+        total += line.len().max(4);
         if total > MAX_TEXT {
             return Err(Error::new("the text is longer than 256 MiB").at_line(number));
         }
@@ -129,9 +150,12 @@ fn parse(input: impl Read, mut parser: impl LineParser, canvas: &mut Canvas) -> 
     })
 }
 
-/// The text format that the start of a file looks like. One record among the lines is enough, so
+/// The format that the start of a file looks like. One record among the lines is enough, so
 /// that a damaged first line is refused by the parser and does not turn the file into raw bytes.
 fn sniff(head: &[u8]) -> Option<Format> {
+    if head.starts_with(uf2::MAGIC) {
+        return Some(Format::Uf2);
+    }
     let mut text = Vec::new();
     text::decode(head).ok()?.read_to_end(&mut text).ok()?;
     let lines = || text.split(|byte| matches!(byte, b'\n' | b'\r'));
@@ -142,5 +166,5 @@ fn sniff(head: &[u8]) -> Option<Format> {
         [b'S' | b's', digits @ ..] if all_hex(digits) => Some(Format::SRecord),
         _ => None,
     });
-    records.or_else(|| readmemh::resembles(lines()).then_some(Format::Readmemh))
+    records.or_else(|| readmemh::resemblance(lines()))
 }

@@ -1,10 +1,11 @@
-//! The text that Verilog's `$readmemh` loads into an array of bytes.
+//! The text that Verilog's `$readmemh` loads into an array of bytes, and TI-TXT, which is the
+//! same with a `q` at its end.
 
 use std::io::{self, Write};
 
 use super::canvas::Canvas;
 use super::reader::LineParser;
-use super::{Image, record};
+use super::{Format, Image, LINE, record};
 use crate::Error;
 
 /// Cuts lines into words and drops the comments.
@@ -34,30 +35,60 @@ impl Words {
     }
 }
 
-/// Whether these lines hold several words, and nothing but hex numbers and addresses.
-pub(super) fn resembles<'a>(lines: impl Iterator<Item = &'a [u8]>) -> bool {
-    let (mut words, mut count) = (Words::default(), 0);
+/// What these lines may start, if they hold several words and nothing but hex numbers and
+/// addresses. Text that starts with an address is given as TI-TXT, although only its end can tell.
+pub(super) fn resemblance<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Option<Format> {
+    let (mut words, mut count, mut format) = (Words::default(), 0, Format::Readmemh);
+    let is_numeric = |byte: &u8| byte.is_ascii_hexdigit() || b"@_xX".contains(byte);
     for mut line in lines {
         while let Some(word) = words.next(&mut line) {
-            if !word.iter().all(|byte| byte.is_ascii_hexdigit() || b"@_xX".contains(byte)) {
-                return false;
+            match word {
+                [b'q' | b'Q', ..] if format == Format::TiTxt => return Some(format),
+                _ if !word.iter().all(is_numeric) => return None,
+                [b'@', ..] if count == 0 => format = Format::TiTxt,
+                _ => {}
             }
             count += 1;
         }
     }
-    count > 1
+    (count > 1).then_some(format)
+}
+
+/// Whether the text ends with TI-TXT's `q`.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Quit {
+    #[default]
+    Never,
+    Maybe,
+    /// With what to call it if it is missing.
+    Always(&'static str),
 }
 
 #[derive(Default)]
 pub(super) struct Parser {
     words: Words,
     address: u64,
+    quit: Quit,
+    has_quit: bool,
+}
+
+impl Parser {
+    pub(super) fn new(quit: Quit) -> Self {
+        Self { quit, ..Self::default() }
+    }
 }
 
 impl LineParser for Parser {
     fn line(&mut self, mut line: &[u8], canvas: &mut Canvas) -> Result<(), Error> {
         while let Some(word) = self.words.next(&mut line) {
             match word {
+                _ if self.has_quit => {
+                    return Err(Error::new(
+                        "text follows the closing q; if two files were joined, remove the q \
+                         between them",
+                    ));
+                }
+                b"q" | b"Q" | b"q\x1A" if !matches!(self.quit, Quit::Never) => self.has_quit = true,
                 [b'@', digits @ ..] => {
                     self.address = number(digits)?.0;
                     continue;
@@ -72,7 +103,10 @@ impl LineParser for Parser {
     }
 
     fn missing(&self) -> Option<&'static str> {
-        self.words.in_comment.then_some("the */ that closes its last comment")
+        match self.quit {
+            Quit::Always(name) if !self.has_quit => Some(name),
+            _ => self.words.in_comment.then_some("the */ that closes its last comment"),
+        }
     }
 }
 
@@ -103,7 +137,7 @@ fn number(text: &[u8]) -> Result<(u64, usize), Error> {
 pub(super) fn write(image: &Image, output: &mut impl Write) -> io::Result<()> {
     let mut line = Vec::new();
     let mut next = None;
-    for (address, bytes) in image.lines() {
+    for (address, bytes) in image.pieces(LINE) {
         if next.replace(address.wrapping_add(bytes.len() as u32)) != Some(address) {
             writeln!(output, "@{address:06X}")?;
         }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::canvas::Canvas;
 use super::reader::LineParser;
-use super::{Image, record};
+use super::{Image, LINE, record};
 use crate::Error;
 
 const SUM: u8 = 0xFF;
@@ -80,7 +80,7 @@ pub(super) fn write(image: &Image, output: &mut impl Write) -> io::Result<()> {
         output.write_all(&line)
     };
     put(b"S0", 0, 2, &[])?;
-    for (address, bytes) in image.lines() {
+    for (address, bytes) in image.pieces(LINE) {
         put(data_mark, address, address_len, bytes)?;
     }
     put(end_mark, 0, address_len, &[])
