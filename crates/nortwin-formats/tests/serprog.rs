@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::time::Duration;
 
-use nortwin_formats::serprog::{Client, Request, Server};
+use nortwin_formats::serprog::{Client, Operation, Request, Server};
 
 const ACK: u8 = 0x06;
 const NAK: u8 = 0x15;
@@ -30,7 +30,7 @@ fn serve(input: &[u8], piece: usize) -> (Vec<u8>, Vec<String>) {
 
 #[test]
 fn the_server_answers_each_query() {
-    let mut map = vec![ACK, 0b1011_1111, 0b1100_1001, 0b0011_1111];
+    let mut map = vec![ACK, 0b1011_1111, 0b1100_1001, 0b0111_1111];
     map.resize(33, 0);
     for (command, reply) in [
         (&[0x00][..], &[ACK][..]),
@@ -45,6 +45,8 @@ fn the_server_answers_each_query() {
         (&[0x12, 0x01], &[NAK]),
         (&[0x14, 0, 0, 0, 0], &[NAK]),
         (&[0x14, 1, 0, 0, 0], &[ACK, 0xE8, 0x03, 0, 0]),
+        (&[0x16, 0], &[ACK]),
+        (&[0x16, 1], &[NAK]),
         (&[0x06], &[NAK]),
     ] {
         assert_eq!(serve(command, 100).0, reply, "{command:02X?}");
@@ -110,6 +112,7 @@ fn the_client_keeps_to_what_the_programmer_has() {
     assert_eq!((client.max_send(), client.max_receive()), (8, 0xFF_FFFF));
     client.spi(&[0; 9], &mut []).unwrap_err();
     client.set_clock_hz(1000).unwrap_err();
+    assert!(client.set_chip_select(1).unwrap_err().to_string().contains("cannot choose"));
     let start = std::time::Instant::now();
     client.delay_us(2000).unwrap();
     assert!(start.elapsed() >= Duration::from_millis(2));
@@ -131,4 +134,89 @@ fn a_client_that_is_out_of_step_sends_nothing_more() {
         drop(client);
         assert_eq!(sent.take(), []);
     }
+}
+
+/// Our server with another serial buffer. It notes the bytes that it gets between two answers.
+struct Buffered<'a> {
+    server: Server,
+    buffer: u16,
+    answers: VecDeque<u8>,
+    unanswered: usize,
+    bursts: &'a RefCell<Vec<usize>>,
+}
+
+impl Read for Buffered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.unanswered > 0 {
+            self.bursts.borrow_mut().push(std::mem::take(&mut self.unanswered));
+        }
+        self.answers.read(buffer)
+    }
+}
+
+impl Write for Buffered<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.unanswered += bytes.len();
+        if bytes == [0x04] {
+            self.answers.extend([ACK].into_iter().chain(self.buffer.to_le_bytes()));
+            return Ok(1);
+        }
+        self.server.feed(bytes);
+        while let Some(request) = self.server.next_request() {
+            if let Request::Spi { send, receive, .. } = request {
+                receive.fill(send[0]);
+            }
+        }
+        self.answers.extend(self.server.replies());
+        self.server.clear_replies();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn buffered(buffer: u16, bursts: &RefCell<Vec<usize>>) -> Client<Buffered<'_>> {
+    let (server, answers) = Default::default();
+    let client = Client::connect(Buffered { server, buffer, answers, unanswered: 0, bursts });
+    bursts.take();
+    client.unwrap()
+}
+
+#[test]
+fn the_client_sends_ahead_within_the_stated_buffer() {
+    // 13h has 7 bytes before its data, and a delay takes 0Eh's 5 and 0Fh.
+    for (buffer, expected) in
+        [(0xFFFF, &[289][..]), (288, &[281, 8]), (16, &[8, 267, 14]), (0, &[8, 267, 6, 8])]
+    {
+        let (bursts, mut status) = (RefCell::default(), [0]);
+        let mut client = buffered(buffer, &bursts);
+        let mut page = [
+            Operation::Spi(&[0x06], &mut []),
+            Operation::Spi(&[0x02; 260], &mut []),
+            Operation::Delay(800),
+            Operation::Spi(&[0x05], &mut status),
+        ];
+        client.run(&mut page).unwrap();
+        assert_eq!((&bursts.take()[..], status), (expected, [0x05]));
+    }
+}
+
+#[test]
+fn the_client_never_has_much_in_flight_both_ways() {
+    let (bursts, mut array) = (RefCell::default(), vec![0; 1 << 16]);
+    let mut client = buffered(0xFFFF, &bursts);
+    let mut reads: Vec<_> = array.chunks_mut(64).map(|at| Operation::Spi(&[0x0B; 5], at)).collect();
+    client.run(&mut reads).unwrap();
+    assert!(bursts.take().iter().all(|burst| (100..=512).contains(burst)));
+    assert!(array.iter().all(|&byte| byte == 0x0B));
+}
+
+#[test]
+fn the_client_chooses_a_chip_select_that_the_programmer_has() {
+    let bursts = RefCell::default();
+    let mut client = buffered(64, &bursts);
+    client.set_chip_select(0).unwrap();
+    assert!(client.set_chip_select(2).unwrap_err().to_string().ends_with("no chip select 2"));
 }

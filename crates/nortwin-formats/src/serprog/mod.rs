@@ -3,9 +3,11 @@
 //! [`Server`] is the programmer's end and does no I/O. [`Client`] is the host's end, over any
 //! stream of bytes.
 
+mod ahead;
 mod client;
 mod server;
 
+pub use ahead::Operation;
 pub use client::Client;
 pub use server::{Request, Server};
 
@@ -36,6 +38,7 @@ mod opcode {
     pub(super) const SPI: u8 = 0x13;
     pub(super) const SET_CLOCK: u8 = 0x14;
     pub(super) const SET_DRIVERS: u8 = 0x15;
+    pub(super) const SET_CHIP_SELECT: u8 = 0x16;
 }
 
 fn little_endian(bytes: &[u8]) -> u32 {

@@ -161,6 +161,8 @@ impl Server {
                 &[]
             }
             SET_BUS if value as u8 & SPI_BUS != 0 => &[],
+            // There is one socket.
+            SET_CHIP_SELECT if value == 0 => &[],
             NOP => &[],
             _ => return self.output.push(NAK),
         };
@@ -180,7 +182,7 @@ fn parameter_len(opcode: u8) -> Option<usize> {
     match opcode {
         NOP..=QUERY_BUSES | QUERY_QUEUE_SIZE | QUERY_MAX_SEND | QUERY_MAX_RECEIVE => Some(0),
         CLEAR_QUEUE | RUN_QUEUE | SYNC => Some(0),
-        SET_BUS | SET_DRIVERS => Some(1),
+        SET_BUS | SET_DRIVERS | SET_CHIP_SELECT => Some(1),
         QUEUE_DELAY | SET_CLOCK => Some(4),
         SPI => Some(6),
         _ => None,
