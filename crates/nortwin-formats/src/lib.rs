@@ -7,6 +7,7 @@ pub mod capture;
 pub mod chip_file;
 mod error;
 pub mod image;
+mod lock;
 #[cfg(feature = "output")]
 #[doc(hidden)]
 pub mod output;

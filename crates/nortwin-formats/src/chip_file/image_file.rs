@@ -1,14 +1,13 @@
 //! The raw image of a stored chip: locked, and changed in place.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
 use nortwin::{Chip, PARTS, Part};
 
-use crate::Error;
-use crate::whole_file;
+use crate::{Error, lock, whole_file};
 
 #[derive(Debug)]
 pub(super) struct ImageFile {
@@ -32,11 +31,12 @@ impl ImageFile {
         if !fs::metadata(path)?.is_file() {
             return Err(Error::new("it is not a plain file"));
         }
-        let (file, is_writable) = match File::options().read(true).write(true).open(path) {
-            Ok(file) => (file, true),
-            Err(_) => (File::open(path)?, false),
+        let (file, is_writable) = match lock::open(path, true) {
+            Err(error) if error.kind() != ErrorKind::ResourceBusy => {
+                (lock::open(path, false)?, false)
+            }
+            opened => (opened?, true),
         };
-        lock(&file)?;
         check_size(file.metadata()?.len(), part)?;
         Ok((Self { file, is_writable, is_changed: false }, false))
     }
@@ -80,15 +80,7 @@ fn create_blank(path: &Path, part: &Part) -> io::Result<File> {
     let draft = whole_file::draft_beside(path)?;
     draft.as_file().write_all(&vec![0xFF; part.size() as usize])?;
     draft.as_file().sync_all()?;
-    lock(draft.as_file())?;
-    draft.persist_noclobber(path).map_err(|failed| failed.error)
-}
-
-fn lock(file: &File) -> io::Result<()> {
-    file.try_lock().map_err(|error| match error {
-        TryLockError::WouldBlock => io::Error::other("it is in use: another process has it locked"),
-        TryLockError::Error(error) => io::Error::other(format!("it cannot be locked: {error}")),
-    })
+    lock::persist(draft, path)
 }
 
 fn check_size(len: u64, part: &Part) -> Result<(), Error> {
