@@ -55,25 +55,11 @@ impl Write for OutputFile {
     }
 }
 
-/// The absolute path with no links in it, of a file that need not exist yet.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|error| {
-        let absolute = std::path::absolute(path)?;
-        let (folder, name) = absolute.parent().zip(absolute.file_name()).ok_or(error)?;
-        Ok(fs::canonicalize(folder)?.join(name))
-    })
-}
-
 fn is_same_file(one: &Path, other: &Path) -> bool {
-    if let (Ok(one), Ok(other)) = (fs::metadata(one), fs::metadata(other)) {
-        if !one.is_file() || !other.is_file() {
-            return false;
-        }
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::MetadataExt;
-            return (one.dev(), one.ino()) == (other.dev(), other.ino());
-        }
+    if [one, other].iter().any(|path| fs::metadata(path).is_ok_and(|kind| !kind.is_file())) {
+        return false;
     }
-    matches!((resolve(one), resolve(other)), (Ok(one), Ok(other)) if one == other)
+    // A file that does not exist yet can only be known by its name.
+    same_file::is_same_file(one, other).unwrap_or(false)
+        || matches!((WholeFile::target(one), WholeFile::target(other)), (Ok(one), Ok(other)) if one == other)
 }

@@ -1,6 +1,7 @@
 //! Carries out a `write` or an `erase`, so that an interruption at any moment loses nothing.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use nortwin::Instruction::{Be, Pp, Pw};
@@ -9,11 +10,14 @@ use nortwin_formats::image::Image;
 
 use super::guard::Setting;
 use super::job::{Goal, Job};
+use super::link::LinkError;
+use super::pages::{self, Pages};
 use super::plan::total_ps;
 use super::progress::{self, bytes, note, say};
 use super::ranges::{Ranges, indices};
+use super::reading::{Doubt, compare};
 use super::rescue::Rescue;
-use super::target::Target;
+use super::target::{DriverError, Target};
 use crate::failure::Failure;
 use crate::serve::stop_flag;
 
@@ -56,7 +60,7 @@ pub(super) fn run(
     input: Option<&Path>,
     done: &str,
 ) -> Result<(), Failure> {
-    let (model, path, asked) = (target.model(), options.rescue_path(input), goal.covered.bytes());
+    let (path, asked) = (options.rescue_path(input), goal.covered.bytes());
     let is_resumed = path.exists();
     let (mut saved, mut lifted) = (Ranges::default(), Vec::new());
     if is_resumed {
@@ -79,37 +83,127 @@ pub(super) fn run(
         return say("dry run: nothing was changed");
     }
 
-    let stop = stop_flag()?;
-    saved = saved.with(&job.put_back());
-    lifted.extend(job.to_lift.iter().map(|guard| guard.setting));
-    let rescue = Rescue { bytes: Image::sparse(job.goal.contents.clone(), saved.iter()), lifted };
-    let has_rescue = is_resumed || !saved.is_empty() || !rescue.lifted.is_empty();
-    if has_rescue {
-        rescue.save(&path, model, is_resumed).map_err(|error| {
-            let remedy = "nothing was changed, and --rescue names another place";
-            Failure::writing(&path, format_args!("{error}; {remedy}"))
-        })?;
-    }
-
-    let mut raise_again = rescue.lifted[..rescue.lifted.len() - job.to_lift.len()].to_vec();
-    let written =
-        lift(target, &job, &mut raise_again).and_then(|()| write(target, &mut job, &stop));
-    let restored = raise_again.iter().try_for_each(|setting| setting.set(target, true));
+    let mut change = Change {
+        path,
+        has_rescue: is_resumed,
+        saved,
+        lifted,
+        stop: stop_flag()?,
+        has_begun: false,
+    };
+    let written = change.carry_out(target, &mut job, options);
+    let restored = change.lifted.iter().try_for_each(|setting| setting.set(target, true));
     // A run that failed without harm, as on a low W pin, leaves nothing to resume.
-    let is_safe = restored.is_ok()
-        && (written.is_ok() || matches!(target.compare(&saved, &job.goal.contents), Ok(None)));
-    if has_rescue && is_safe {
-        Rescue::discard(&path)?;
-    } else if has_rescue {
+    let mut is_intact = || compare(target, &change.saved, &job.goal.contents, Doubt::Everything);
+    if change.has_rescue && restored.is_ok() && (written.is_ok() || matches!(is_intact(), Ok(None)))
+    {
+        Rescue::discard(&change.path)?;
+    } else if change.has_rescue {
         note(format_args!(
             "{} keeps what this run still has to put back; add --resume to the command to finish",
-            path.display(),
+            change.path.display(),
         ));
     }
     written?;
     restored?;
-    let protection = if raise_again.is_empty() { "" } else { ", and put the protection back" };
+    let protection = if change.lifted.is_empty() { "" } else { ", and put the protection back" };
     say(format_args!("{done} and verified {}{protection}", bytes(asked)))
+}
+
+/// A run that has begun to change the chip, and what it owes.
+struct Change {
+    path: PathBuf,
+    has_rescue: bool,
+    saved: Ranges,
+    lifted: Vec<Setting>,
+    stop: Arc<AtomicBool>,
+    has_begun: bool,
+}
+
+impl Change {
+    /// The file's own bytes were read only once, so one bad answer can spoil the first plan.
+    fn carry_out(
+        &mut self,
+        target: &mut Target,
+        job: &mut Job,
+        options: &Options,
+    ) -> Result<(), Failure> {
+        let Some(difference) = self.attempt(target, job)? else { return Ok(()) };
+        note(format_args!("{difference}; trying once more"));
+        let covered = job.goal.covered.with(&job.touched());
+        let goal = Goal { contents: job.goal.contents.clone(), covered, forced: Ranges::default() };
+        *job = Job::prepare(target, goal, options.unprotect)?;
+        match self.attempt(target, job)? {
+            None => Ok(()),
+            Some(difference) => Err(Failure::Operation(format!("verifying failed: {difference}"))),
+        }
+    }
+
+    /// Says how the chip differs from the goal afterwards, if it does.
+    fn attempt(&mut self, target: &mut Target, job: &mut Job) -> Result<Option<String>, Failure> {
+        self.save_rescue(target, job)?;
+        self.has_begun = true;
+        job.to_lift.iter().try_for_each(|guard| guard.setting.set(target, false))?;
+        match self.write(target, job) {
+            // A low TSL pin shows only now. BE is a plan's first step.
+            Err(Error::Rejected { instruction: Be, .. }) => {
+                note("the chip dropped BE, as it does with TSL low; trying smaller erases");
+                job.prices.forbid(Be);
+                job.plan(target)?;
+                self.attempt(target, job)
+            }
+            written => {
+                written?;
+                let checked = job.goal.covered.with(&job.touched());
+                compare(target, &checked, &job.goal.contents, Doubt::Differences)
+            }
+        }
+    }
+
+    fn save_rescue(&mut self, target: &Target, job: &Job) -> Result<(), Failure> {
+        let saved = self.saved.with(&job.put_back());
+        let mut lifted = self.lifted.clone();
+        let settings = job.to_lift.iter().map(|guard| guard.setting);
+        lifted.extend(settings.filter(|setting| !self.lifted.contains(setting)));
+        if saved == self.saved && lifted == self.lifted {
+            return Ok(());
+        }
+        let rescue =
+            Rescue { bytes: Image::sparse(job.goal.contents.clone(), saved.iter()), lifted };
+        rescue.save(&self.path, target.model(), self.has_rescue).map_err(|error| {
+            let changed = if self.has_begun { "nothing more" } else { "nothing" };
+            let remedy = format!("{changed} was changed, and --rescue names another place");
+            Failure::writing(&self.path, format_args!("{error}; {remedy}"))
+        })?;
+        (self.has_rescue, self.saved, self.lifted) = (true, saved, rescue.lifted);
+        Ok(())
+    }
+
+    fn write(&self, target: &mut Target, job: &Job) -> Result<(), DriverError> {
+        let (bar, mut pages) = (progress::bar("writing", total_ps(&job.steps)), Pages::new());
+        let contents = &job.goal.contents;
+        for run in job.steps.chunk_by(|a, b| a.instruction == Pp && b.instruction == Pp) {
+            for steps in run.chunks(pages::BATCH) {
+                if self.stop.load(Ordering::Relaxed) {
+                    let failure = Failure::Operation("interrupted before the job was done".into());
+                    return Err(Error::Spi(LinkError(failure)));
+                }
+                let range = &steps[0].range;
+                match steps[0].instruction {
+                    Pp => {
+                        pages.program(target, steps.iter().map(|step| step.range.clone()), contents)
+                    }
+                    Pw => target.flash.rewrite(range.start, &contents[indices(range)]),
+                    erase => target.flash.erase_block(erase, range.start),
+                }?;
+                bar.inc(total_ps(steps));
+            }
+            if run[0].instruction == Pp {
+                pages::await_idle(target)?;
+            }
+        }
+        Ok(())
+    }
 }
 
 fn earlier_rescue(path: &Path, target: &Target, options: &Options) -> Result<Rescue, Failure> {
@@ -123,47 +217,4 @@ fn earlier_rescue(path: &Path, target: &Target, options: &Options) -> Result<Res
          chip, add --resume. If not, move the file away or name another with --rescue",
         path.display(),
     )))
-}
-
-fn lift(target: &mut Target, job: &Job, lifted: &mut Vec<Setting>) -> Result<(), Failure> {
-    for guard in &job.to_lift {
-        let result = guard.setting.set(target, false);
-        // After any other error the chip may have taken the instruction all the same.
-        if !matches!(result, Err(Error::Rejected { .. } | Error::EditionUnknown(_))) {
-            lifted.push(guard.setting);
-        }
-        result?;
-    }
-    Ok(())
-}
-
-fn write(target: &mut Target, job: &mut Job, stop: &AtomicBool) -> Result<(), Failure> {
-    let bar = progress::bar("writing", total_ps(&job.steps));
-    for step in &job.steps {
-        if stop.load(Ordering::Relaxed) {
-            return Err(Failure::Operation("interrupted before the job was done".into()));
-        }
-        let (address, data) = (step.range.start, &job.goal.contents[indices(&step.range)]);
-        let result = match step.instruction {
-            Pp => target.flash.program(address, data),
-            Pw => target.flash.rewrite(address, data),
-            erase => target.flash.erase_block(erase, address),
-        };
-        // A low TSL pin shows only now. BE is a plan's first step, and the rescue file already
-        // covers the whole chip.
-        if let Err(Error::Rejected { instruction: Be, .. }) = result {
-            drop(bar);
-            note("the chip dropped BE, as it does with TSL low; trying smaller erases");
-            job.prices.forbid(Be);
-            job.plan(target)?;
-            return write(target, job, stop);
-        }
-        result?;
-        bar.inc(step.ps);
-    }
-    drop(bar);
-    match target.compare(&job.goal.covered.with(&job.erased()), &job.goal.contents)? {
-        None => Ok(()),
-        Some(difference) => Err(Failure::Operation(format!("verifying failed: {difference}"))),
-    }
 }

@@ -10,7 +10,7 @@ use nortwin_formats::image::{Format, Image, Reader};
 use super::progress::{bytes, note, say};
 use super::ranges::indices;
 use super::target::Target;
-use super::{number, span};
+use super::{number, reading, span};
 use crate::failure::Failure;
 use crate::output::OutputFile;
 
@@ -29,7 +29,7 @@ fn linked_at(offset: i64, size: u32) -> Option<i64> {
 
 #[derive(clap::Args)]
 pub(crate) struct Input {
-    /// Raw bytes, Intel HEX, .mcs, S-records or $readmemh text; - is stdin
+    /// Raw bytes, Intel HEX, .mcs, S-records, $readmemh text, UF2 or TI-TXT; - is stdin
     file: PathBuf,
     /// Move the file up by N bytes; or, if N is negative or past the chip, the address that the
     /// file is linked at, such as 0x90000000
@@ -64,10 +64,14 @@ impl Input {
                 .and_then(|file| reader.read(file, format)),
             (false, None) => reader.open(&self.file),
         };
-        match image {
-            Ok(image) if image.is_empty() => Err(Failure::reading(&self.file, "it holds no data")),
-            other => other.map_err(|error| Failure::reading(&self.file, error)),
+        let image = image.map_err(|error| Failure::reading(&self.file, error))?;
+        if image.is_empty() {
+            return Err(Failure::reading(&self.file, "it holds no data"));
         }
+        if let Some(text) = image.note() {
+            note(format_args!("{}: {text}", self.file.display()));
+        }
+        Ok(image)
     }
 }
 
@@ -111,7 +115,7 @@ impl Output {
             return Err(Failure::Input(message.into()));
         }
         let mut array = vec![0; size as usize];
-        target.read(&range.clone().into(), &mut array, "reading")?;
+        reading::read_warily(target, &range.clone().into(), &mut array)?;
         let start = base.map_or(range.start, |base| base as u32);
         let image = Image::new(array[indices(&range)].to_vec()).starting_at(start);
         let result = format!("read {}", bytes(range.len() as u64));

@@ -43,11 +43,10 @@ impl Setting {
         let lock = |bit: u8| if is_raised { bit } else { 0 };
         let (address, bits) = match self {
             Self::Status(status) => {
-                return target.flash.write_status(if is_raised {
-                    status
-                } else {
-                    status.with_bp(0)
-                });
+                let wanted = if is_raised { status } else { status.with_bp(0) };
+                let is_set =
+                    (target.flash.status()?.0 ^ wanted.0) & (Status::BP | Status::SRWD) == 0;
+                return if is_set { Ok(()) } else { target.flash.write_status(wanted) };
             }
             Self::SectorLock(address) => (address, lock(LockRegister::WRITE_LOCK)),
             Self::SubsectorLock(address) => {

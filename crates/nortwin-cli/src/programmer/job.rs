@@ -7,6 +7,7 @@ use super::guard::{self, Guard};
 use super::plan::{self, Prices, Step};
 use super::progress::{bytes, say};
 use super::ranges::{Ranges, indices, show};
+use super::reading;
 use super::target::Target;
 use crate::failure::Failure;
 
@@ -34,7 +35,7 @@ impl Goal {
             contents[address as usize..][..bytes.len()].copy_from_slice(bytes);
         }
         let added = Ranges::of(image).without(&self.covered);
-        copy(&added, &contents, &mut self.contents);
+        added.copy(&contents, &mut self.contents);
         self.covered = self.covered.with(&added);
         added
     }
@@ -48,6 +49,8 @@ pub(super) struct Job {
     old: Vec<u8>,
     /// Where `old` and the goal's contents are both filled in. Elsewhere both are blank.
     known: Ranges,
+    /// Where `old` does not rest on one read.
+    sure: Ranges,
     barred: Ranges,
 }
 
@@ -60,9 +63,10 @@ impl Job {
         let mut job = Self {
             steps: Vec::new(),
             to_lift: Vec::new(),
-            prices: Prices::of(target.model(), target.max_send),
+            prices: Prices::of(target.model(), target.link.limits().send),
             old: vec![0xFF; goal.contents.len()],
             known: goal.forced.clone(),
+            sure: goal.forced.clone(),
             barred: Ranges::default(),
             goal,
         };
@@ -71,10 +75,13 @@ impl Job {
         }
         job.learn(target, &job.goal.covered.widened(PAGE_SIZE))?;
 
-        let (in_the_way, others): (Vec<_>, Vec<_>) =
-            guard::survey(target)?.into_iter().partition(|guard| {
-                job.old[indices(&guard.range)] != job.goal.contents[indices(&guard.range)]
-            });
+        let guards = guard::survey(target)?;
+        let fixed = guards.iter().filter(|guard| guard.is_locked_down || !may_lift);
+        let fixed: Ranges = fixed.map(|guard| guard.range.clone()).collect();
+        job.confirm(target, &fixed.within(&job.goal.covered))?;
+        let (in_the_way, others): (Vec<_>, Vec<_>) = guards.into_iter().partition(|guard| {
+            job.old[indices(&guard.range)] != job.goal.contents[indices(&guard.range)]
+        });
         if let Some(guard) = in_the_way.iter().find(|guard| guard.is_locked_down || !may_lift) {
             let remedy =
                 if guard.is_locked_down { "" } else { "; --unprotect lifts it and puts it back" };
@@ -97,22 +104,46 @@ impl Job {
                     Failure::Operation("every erase that would do is protected".into())
                 })?;
             let unread = self.erased().without(&self.known);
-            if unread.is_empty() {
+            if !unread.is_empty() {
+                self.learn(target, &unread)?;
+            } else if !self.confirm(target, &self.unchecked())? {
                 return Ok(());
             }
-            self.learn(target, &unread)?;
         }
     }
 
     fn learn(&mut self, target: &mut Target, ranges: &Ranges) -> Result<(), Failure> {
         let unread = ranges.without(&self.known);
-        target.read(&unread, &mut self.old, "reading")?;
-        copy(&unread.without(&self.goal.covered), &self.old, &mut self.goal.contents);
+        reading::read(target, &unread, &mut self.old, "reading")?;
+        unread.without(&self.goal.covered).copy(&self.old, &mut self.goal.contents);
         self.known = self.known.with(&unread);
         Ok(())
     }
 
-    pub(super) fn erased(&self) -> Ranges {
+    /// Where the final verify would not notice a bad read: in the bytes that are written back as
+    /// they were read, and anywhere if there is nothing to write and so no verify.
+    fn unchecked(&self) -> Ranges {
+        if self.steps.is_empty() {
+            return self.goal.covered.widened(PAGE_SIZE);
+        }
+        self.touched().without(&self.goal.covered)
+    }
+
+    /// Returns whether the plan must be made again.
+    fn confirm(&mut self, target: &mut Target, ranges: &Ranges) -> Result<bool, Failure> {
+        let unsure = ranges.without(&self.sure);
+        let has_changed = reading::confirm(target, &unsure, &mut self.old)?;
+        unsure.without(&self.goal.covered).copy(&self.old, &mut self.goal.contents);
+        self.sure = self.sure.with(&unsure);
+        Ok(has_changed)
+    }
+
+    /// The bytes that the plan erases or programs.
+    pub(super) fn touched(&self) -> Ranges {
+        self.steps.iter().map(|step| step.erased().unwrap_or(step.range.clone())).collect()
+    }
+
+    fn erased(&self) -> Ranges {
         self.steps.iter().filter_map(Step::erased).collect()
     }
 
@@ -143,11 +174,5 @@ impl Job {
             0 => Ok(()),
             count => say(format_args!("  {} would be saved, erased and put back", bytes(count))),
         }
-    }
-}
-
-fn copy(ranges: &Ranges, from: &[u8], to: &mut [u8]) {
-    for range in ranges.iter() {
-        to[indices(&range)].copy_from_slice(&from[indices(&range)]);
     }
 }

@@ -6,10 +6,12 @@ mod guard;
 mod job;
 mod link;
 mod number;
+mod pages;
 mod plan;
 mod progress;
 mod protect;
 mod ranges;
+mod reading;
 mod rescue;
 mod target;
 
@@ -24,6 +26,7 @@ use self::link::Link;
 use self::link::spec::{FORMS, Spec};
 use self::progress::{bytes, note, say};
 use self::ranges::Ranges;
+use self::reading::Doubt;
 use self::target::Target;
 use crate::failure::{Failure, Verdict};
 use crate::options::part_parser;
@@ -84,21 +87,23 @@ pub(crate) struct EraseArgs {
 
 pub(crate) fn main(command: Command) -> Result<Verdict, Failure> {
     match command {
-        Command::Id(connection) => connection.run(id),
+        Command::Id(connection) => connection.run(Use::Look, id),
         Command::Read(With { connection, args }) => {
             let file = args.create(connection.stored_image())?;
-            connection.run(|target| args.read_from(target, file))
+            connection.run(Use::Look, |target| args.read_from(target, file))
         }
         Command::Write(With { connection, args }) => {
             let input = Some(args.input.path());
-            connection.run_with(&args.input, |target, goal| {
+            connection.run_with(Use::Change, &args.input, |target, goal| {
                 change::run(target, goal, &args.options, input, "wrote")
             })
         }
         Command::Verify(With { connection, args }) => {
             let mut verdict = Verdict::Passed;
-            connection.run_with(&args, |target, goal| {
-                let Some(difference) = target.compare(&goal.covered, &goal.contents)? else {
+            connection.run_with(Use::Look, &args, |target, goal| {
+                let compared =
+                    reading::compare(target, &goal.covered, &goal.contents, Doubt::Everything)?;
+                let Some(difference) = compared else {
                     return say(format_args!("verified {}", bytes(goal.covered.bytes())));
                 };
                 verdict = Verdict::Failed;
@@ -106,21 +111,31 @@ pub(crate) fn main(command: Command) -> Result<Verdict, Failure> {
             })?;
             Ok(verdict)
         }
-        Command::Erase(With { connection, args }) => connection.run(|target| {
+        Command::Erase(With { connection, args }) => connection.run(Use::Change, |target| {
             let size = target.model().size();
             let covered = Ranges::from(span(size, args.offset, args.length)?);
             let goal =
                 Goal { contents: vec![0xFF; size as usize], forced: covered.clone(), covered };
             change::run(target, goal, &args.options, None, "erased")
         }),
-        Command::Protect(With { connection, args }) => connection.run(|target| {
-            protect::run(target, &args)?;
-            if args.sets_locks() && matches!(connection.programmer, Spec::Sim { .. }) {
-                note("locks are volatile, and a sim: chip loses power as this command ends");
-            }
-            Ok(())
-        }),
+        Command::Protect(With { connection, args }) => connection.run(
+            if args.changes_anything() { Use::Change } else { Use::Look },
+            |target| {
+                protect::run(target, &args)?;
+                if args.sets_locks() && matches!(connection.programmer, Spec::Sim { .. }) {
+                    note("locks are volatile, and a sim: chip loses power as this command ends");
+                }
+                Ok(())
+            },
+        ),
     }
+}
+
+/// What a command wants with the chip. To look at a `sim:` image that does not exist is a mistake.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Look,
+    Change,
 }
 
 impl Connection {
@@ -140,9 +155,10 @@ impl Connection {
 
     fn run(
         &self,
+        wanted: Use,
         job: impl FnOnce(&mut Target) -> Result<(), Failure>,
     ) -> Result<Verdict, Failure> {
-        let link = Link::open(&self.programmer, self.part)?;
+        let link = Link::open(&self.programmer, self.part, wanted == Use::Change)?;
         let result = Target::identify(&link, self.known_part()).and_then(|mut chip| job(&mut chip));
         result.and(link.close()).map(|()| Verdict::Passed)
     }
@@ -150,13 +166,14 @@ impl Connection {
     /// Reads the file before it opens the programmer, unless only the chip can tell its size.
     fn run_with(
         &self,
+        wanted: Use,
         input: &Input,
         job: impl FnOnce(&mut Target, Goal) -> Result<(), Failure>,
     ) -> Result<Verdict, Failure> {
         input.check_exists()?;
         let early: Option<Image> =
             self.known_part().map(|part| input.load(part.size())).transpose()?;
-        self.run(|target| {
+        self.run(wanted, |target| {
             let size = target.model().size();
             let image = early.map_or_else(|| input.load(size), Ok)?;
             job(target, Goal::new(size, &image))

@@ -43,6 +43,11 @@ enum Switch {
 }
 
 impl Options {
+    pub(super) fn changes_anything(&self) -> bool {
+        let sets_bits = self.offset.is_some() || self.all || self.none || self.srwd.is_some();
+        sets_bits || self.sets_locks() || !self.unlock.is_empty()
+    }
+
     pub(super) fn sets_locks(&self) -> bool {
         !(self.lock.is_empty() && self.lock_down.is_empty())
     }

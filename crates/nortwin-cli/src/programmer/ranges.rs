@@ -12,6 +12,12 @@ pub(super) fn indices(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
 }
 
+/// A range cut into pieces of at most this size.
+pub(super) fn pieces(range: Range<u32>, size: usize) -> impl Iterator<Item = Range<u32>> {
+    let size = size.min(range.len()).max(1);
+    range.clone().step_by(size).map(move |start| start..range.end.min(start + size as u32))
+}
+
 /// The first and the last address.
 pub(super) fn show(range: &Range<u32>) -> String {
     format!("0x{:06X} to 0x{:06X}", range.start, range.end - 1)
@@ -58,6 +64,15 @@ impl Ranges {
         left.into_iter().collect()
     }
 
+    pub(super) fn within(&self, other: &Self) -> Self {
+        self.without(&self.without(other))
+    }
+
+    /// Copies these addresses from one array to another.
+    pub(super) fn copy(&self, from: &[u8], to: &mut [u8]) {
+        self.iter().for_each(|range| to[indices(&range)].copy_from_slice(&from[indices(&range)]));
+    }
+
     /// Every block of this size that the set touches.
     pub(super) fn widened(&self, size: u32) -> Self {
         self.iter()
@@ -99,6 +114,7 @@ mod tests {
             let (first, second): (Ranges, Ranges) = (set(a), set(b));
             assert_eq!(first.with(&second), set(a | b));
             assert_eq!(first.without(&second), set(a & !b));
+            assert_eq!(first.within(&second), set(a & b));
             assert_eq!(first.bytes(), u64::from(a.count_ones()));
         }
     }

@@ -2,11 +2,12 @@
 //! lifts. It is Intel HEX under a few comment lines, so any programmer can use it.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 
 use nortwin::Status;
 use nortwin_driver::Model;
+use nortwin_formats::WholeFile;
 use nortwin_formats::image::{Format, Image, Reader};
 
 use super::guard::Setting;
@@ -20,13 +21,9 @@ pub(super) struct Rescue {
 }
 
 impl Rescue {
-    /// Returns only when the file is on the disk. It replaces another only if `is_resumed`.
-    pub(super) fn save(&self, path: &Path, model: Model, is_resumed: bool) -> io::Result<()> {
-        let folder = std::path::absolute(path)?.with_file_name("");
-        let draft = tempfile::Builder::new()
-            .prefix(".nortwin-")
-            .make_in(&folder, |name| File::create_new(name))?;
-        let mut output = BufWriter::new(draft.as_file());
+    /// Returns only when the file is on the disk. It replaces another only if `is_own`.
+    pub(super) fn save(&self, path: &Path, model: Model, is_own: bool) -> io::Result<()> {
+        let mut output = WholeFile::create(path)?;
         writeln!(output, "{HEADING}\n{}", chip_line(model))?;
         for setting in &self.lifted {
             match setting {
@@ -38,8 +35,8 @@ impl Rescue {
             }?;
         }
         self.bytes.write(&mut output, Format::IntelHex)?;
-        output.into_inner()?.sync_all()?;
-        if is_resumed { draft.persist(path) } else { draft.persist_noclobber(path) }?;
+        if is_own { output.commit() } else { output.commit_new() }?;
+        let folder = WholeFile::target(path)?.with_file_name("");
         // This keeps the name through a power cut. Not every system can sync a folder.
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
         Ok(())
@@ -66,7 +63,7 @@ impl Rescue {
     }
 
     pub(super) fn discard(path: &Path) -> Result<(), Failure> {
-        fs::remove_file(path).map_err(|error| {
+        WholeFile::target(path).and_then(fs::remove_file).map_err(|error| {
             Failure::Operation(format!("cannot remove {}: {error}", path.display()))
         })
     }

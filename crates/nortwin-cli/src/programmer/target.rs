@@ -1,16 +1,10 @@
-//! The chip at the other end: finding out what it is, and reading it.
+//! The chip at the other end: finding out what it is.
 
-use nortwin::{Instruction, LockRegister, PAGE_SIZE, Part, SUBSECTOR_SIZE};
+use nortwin::{Instruction, LockRegister, Part, SUBSECTOR_SIZE};
 use nortwin_driver::{Config, Error, Flash, Model};
 
 use super::link::{Link, LinkError};
-use super::progress;
-use super::ranges::{Ranges, indices};
 use crate::failure::Failure;
-use crate::output::words::grouped;
-
-/// Small enough for a lively progress bar on a serial line.
-const READ_PIECE: usize = 16 << 10;
 
 pub(super) type DriverError = Error<LinkError>;
 
@@ -27,7 +21,7 @@ impl From<DriverError> for Failure {
 
 pub(super) struct Target {
     pub(super) flash: Flash<Link, Link>,
-    pub(super) max_send: usize,
+    pub(super) link: Link,
     /// What the chip may be. With more than one, the driver uses only what every edition has.
     pub(super) editions: Vec<&'static Part>,
 }
@@ -46,54 +40,22 @@ impl Target {
                 flash = start_as(edition)?;
             }
         }
-        Ok(Self { flash, max_send: limits.send, editions })
+        Ok(Self { flash, link: link.clone(), editions })
     }
 
     pub(super) fn model(&self) -> Model {
         self.flash.model()
     }
 
-    /// Reads these ranges into their places in a buffer of the chip's size.
-    pub(super) fn read(
-        &mut self,
-        ranges: &Ranges,
-        array: &mut [u8],
-        doing: &'static str,
-    ) -> Result<(), Failure> {
-        let bar = progress::bar(doing, ranges.bytes());
-        for range in ranges.iter() {
-            let addresses = range.clone().step_by(READ_PIECE);
-            for (address, piece) in addresses.zip(array[indices(&range)].chunks_mut(READ_PIECE)) {
-                self.flash.read(address, piece)?;
-                bar.inc(piece.len() as u64);
-            }
-        }
-        // A clip that has slipped off reads as a blank chip.
-        self.flash.jedec_id()?;
-        Ok(())
+    /// An instruction's opcode, address and dummy bytes.
+    pub(super) fn header(&self, instruction: Instruction, address: u32) -> Vec<u8> {
+        let [_, high, middle, low] = address.to_be_bytes();
+        [instruction.opcode(), high, middle, low, 0][..instruction.header_len()].to_vec()
     }
 
-    /// Reads these ranges, and says how they differ from `wanted`, if they do.
-    pub(super) fn compare(
-        &mut self,
-        ranges: &Ranges,
-        wanted: &[u8],
-    ) -> Result<Option<String>, Failure> {
-        let mut found = vec![0; wanted.len()];
-        self.read(&ranges.widened(PAGE_SIZE), &mut found, "verifying")?;
-        let unequal = ranges.iter().map(|range| indices(&range));
-        let unequal = unequal.filter(|range| found[range.clone()] != wanted[range.clone()]);
-        let mut wrong = unequal.flatten().filter(|&at| found[at] != wanted[at]);
-        Ok(wrong.next().map(|first| {
-            format!(
-                "{} wrong of {}; the first is at 0x{first:06X}, which reads {:02X} and should be \
-                 {:02X}",
-                progress::bytes(1 + wrong.count() as u64),
-                grouped(ranges.bytes()),
-                found[first],
-                wanted[first],
-            )
-        }))
+    /// The most data that the link can carry in one PP.
+    pub(super) fn max_program(&self) -> usize {
+        self.link.limits().send - self.header(Instruction::Pp, 0).len()
     }
 }
 

@@ -57,7 +57,8 @@ impl Shared {
         self.lock().run(Device::idle).is_some()
     }
 
-    /// Stops the server.
+    /// Stops the server. Only a pty can fail for good.
+    #[cfg(unix)]
     pub(super) fn fail(&self, failure: Failure) {
         self.lock().failure.get_or_insert(failure);
     }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use nortwin::{Chip, Event};
+use nortwin_formats::WholeFile;
 use nortwin_formats::chip_file::ChipFile;
 
 use crate::failure::Failure;
@@ -21,7 +22,9 @@ impl Stored {
             chip.set_observer(show);
             return Ok(Self(None));
         };
-        let file = ChipFile::open(path, chip).map_err(|error| Failure::reading(path, error))?;
+        // A link may lead to an image that does not exist yet.
+        let target = WholeFile::target(path).unwrap_or_else(|_| path.to_owned());
+        let file = ChipFile::open(target, chip).map_err(|error| Failure::reading(path, error))?;
         let mut watch = file.watcher();
         chip.set_observer(move |event| {
             watch(event);

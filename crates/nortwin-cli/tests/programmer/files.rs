@@ -75,3 +75,24 @@ fn a_dash_is_stdin_or_stdout() {
     let stdout = socket.run("read - --offset 16 --length 1 --format readmemh", 0).stdout;
     assert_eq!(stdout, "@000010\nAA\n");
 }
+
+#[test]
+fn a_container_is_unpacked_unless_the_format_is_raw() {
+    let socket = Socket::new(&M25PE80);
+    let mut expected = socket.image();
+    socket.put("fw.txt", "@1000\n64 61 74 61\nq\n");
+    socket.run("write fw.txt", 0);
+    expected[0x1000..0x1004].copy_from_slice(b"data");
+    assert!(socket.image() == expected);
+    socket.run("read fw.uf2 --offset 0x1000 --length 4", 0);
+    socket.run("write fw.uf2 --offset 8", 0);
+    assert_eq!(&socket.image()[0x1008..0x100C], b"data");
+    assert_eq!(socket.run("write fw.uf2 --format raw", 0).stderr, "");
+    assert_eq!(socket.image()[..512], fs::read(socket.path("fw.uf2")).unwrap());
+
+    socket.put("fw.bin.gz", b"\x1F\x8B\x08\0");
+    assert!(
+        socket.run("write fw.bin.gz", 0).stderr.starts_with("note: fw.bin.gz: it is compressed")
+    );
+    assert_eq!(&socket.image()[..4], b"\x1F\x8B\x08\0");
+}

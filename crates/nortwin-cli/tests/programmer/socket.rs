@@ -6,6 +6,7 @@ use std::net::{TcpListener, TcpStream};
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
 
 use nortwin::{Chip, Part, Severity, Time};
 use nortwin_formats::serprog::{Request, Server};
@@ -14,6 +15,8 @@ use tempfile::TempDir;
 use crate::common::{Outcome, nortwin, run};
 use crate::served::noise;
 
+pub(crate) type Spoiler = fn(&mut [u8], usize);
+
 pub(crate) struct State {
     pub(crate) chip: Chip,
     /// Power and the link fail halfway through the cycle with this number, counted from 1.
@@ -21,6 +24,15 @@ pub(crate) struct State {
     /// The most bytes that a transaction may send and receive.
     pub(crate) limits: [usize; 2],
     pub(crate) bytes_read: usize,
+    /// The serial buffer that the programmer states.
+    pub(crate) buffer: u16,
+    /// How long each round trip takes on the wall clock. The chip gains no time by it.
+    pub(crate) latency: Duration,
+    pub(crate) round_trips: usize,
+    /// The transactions that have had an answer so far.
+    pub(crate) answers: usize,
+    /// What happens to the answer with this number, counted from 1.
+    pub(crate) spoil: Option<(usize, Spoiler)>,
     /// Called as each cycle starts.
     pub(crate) on_cycle: Box<dyn FnMut() + Send>,
 }
@@ -37,7 +49,18 @@ impl Socket {
         let mut chip = Chip::new(part);
         chip.load(0, &noise(1, part.size() as usize)).unwrap();
         let (limits, on_cycle) = ([0xFF_FFFF; 2], Box::new(|| ()));
-        let state = State { chip, cut_in_cycle: None, limits, bytes_read: 0, on_cycle };
+        let state = State {
+            chip,
+            cut_in_cycle: None,
+            limits,
+            bytes_read: 0,
+            buffer: 0xFFFF,
+            latency: Duration::ZERO,
+            round_trips: 0,
+            answers: 0,
+            spoil: None,
+            on_cycle,
+        };
         let state = Arc::new(Mutex::new(state));
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let spec = format!("serprog:ip={}", listener.local_addr().unwrap());
@@ -98,15 +121,20 @@ impl Socket {
 
 fn converse(mut stream: TcpStream, state: &Mutex<State>) -> io::Result<()> {
     stream.set_nodelay(true)?;
-    let (mut server, mut buffer) = (Server::new(), [0; 4096]);
+    let (mut server, mut buffer) = (Server::new(), vec![0; 1 << 16]);
     loop {
         let len = stream.read(&mut buffer)?;
         let state = &mut *state.lock().unwrap();
+        std::thread::sleep(state.latency);
+        state.round_trips += 1;
         match buffer[..len] {
             [] => return Ok(()),
             [query @ (0x08 | 0x11)] if !server.is_inside_command() => {
                 let [low, middle, high, ..] = state.limits[usize::from(query & 1)].to_le_bytes();
                 stream.write_all(&[0x06, low, middle, high])?;
+            }
+            [0x04] if !server.is_inside_command() => {
+                stream.write_all(&[&[0x06][..], &state.buffer.to_le_bytes()].concat())?;
             }
             _ => server.feed(&buffer[..len]),
         }
@@ -128,6 +156,10 @@ impl State {
         let was_idle = self.chip.busy_until().is_none();
         receive.copy_from_slice(&self.chip.spi(send, receive.len()));
         self.bytes_read += receive.len();
+        self.answers += usize::from(!receive.is_empty());
+        if let Some((number, spoil)) = self.spoil.take_if(|(number, _)| *number == self.answers) {
+            spoil(receive, number);
+        }
         let Some(end) = self.chip.busy_until().filter(|_| was_idle) else { return Ok(()) };
         (self.on_cycle)();
         if self.cut_in_cycle != Some(self.chip.stats().cycles) {

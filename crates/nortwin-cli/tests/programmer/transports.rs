@@ -6,7 +6,7 @@ use std::net::TcpListener;
 use nortwin::{M25P64, M25PE80, M25PE80_T7Y};
 
 use crate::common::{nortwin, run};
-use crate::served::{Served, noise};
+use crate::served::{Served, noise, serve};
 use crate::socket::Socket;
 
 fn round_trip(spec: &str) {
@@ -85,4 +85,50 @@ fn a_programmer_that_is_not_there_is_named() {
             run(nortwin().args(["id", "-p", &format!("{kind}{name}")]).current_dir(&folder));
         assert!(outcome.assert_status(1).stderr.contains(name), "{}", outcome.stderr);
     }
+}
+
+#[test]
+fn only_a_command_that_changes_the_chip_makes_a_sim_image() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.bin"), [0xFF]).unwrap();
+    std::os::unix::fs::symlink("chip.bin", folder.path().join("link")).unwrap();
+    let nortwin = |arguments: &str| {
+        let sim = ["-p", "sim:part=m25pe80,image=link"];
+        run(nortwin().args(arguments.split(' ')).args(sim).current_dir(&folder))
+    };
+    for command in ["id", "read b.bin", "verify a.bin", "protect"] {
+        assert!(nortwin(command).assert_status(2).stderr.contains("link: it does not exist"));
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+    nortwin("protect --all").assert_status(0);
+    assert!(folder.path().join("chip.bin.nortwin").is_file());
+    assert!(nortwin("id").stdout.contains("0x000000 to 0x0FFFFF"));
+}
+
+#[test]
+fn no_output_replaces_an_image_that_is_being_served() {
+    let folder = tempfile::tempdir().unwrap();
+    let server = Served::start(serve("m25pe80", &["--image", "chip.bin"]).current_dir(&folder));
+    let nortwin = |arguments: &str| run(nortwin().args(arguments.split(' ')).current_dir(&folder));
+    fs::write(folder.path().join("a.nor"), "rdsr\n").unwrap();
+    nortwin("run a.nor --part m25pe80 --vcd a.vcd").assert_status(0);
+    for command in [
+        &format!("read chip.bin -p {}", server.spec()),
+        "read chip.bin.nortwin -p sim:part=m25pe80",
+        "run a.nor --part m25pe80 --vcd chip.bin",
+        "run a.nor --part m25pe80 --report chip.bin",
+        "check a.vcd --part m25pe80 --extract chip.bin",
+    ] {
+        assert!(nortwin(command).assert_status(1).stderr.contains("in use"), "{command}");
+    }
+    nortwin(&format!("write a.nor -p {}", server.spec())).assert_status(0);
+    assert!(fs::read(folder.path().join("chip.bin")).unwrap().starts_with(b"rdsr\n\xFF"));
+}
+
+#[test]
+fn serve_has_chip_select_0_alone() {
+    let server = Served::new("m25pe80", &[]);
+    let id = |cs| run(nortwin().args(["id", "-p", &format!("{},cs={cs}", server.spec())]));
+    id(0).assert_status(0);
+    assert!(id(1).assert_status(1).stderr.contains("no chip select 1"));
 }

@@ -26,8 +26,9 @@ pub(crate) mod hal {
 
 /// The blocking driver.
 ///
-/// Set the SPI device to mode 0 or 3, at up to 50 MHz (75 MHz on the last M25PE80). To keep the
-/// device and the delay when start-up fails, pass them by `&mut`.
+/// Set the SPI device to mode 0 or 3, at up to 50 MHz (75 MHz on the last M25PE80). The device must
+/// keep chip select (S) high for tSHSL between transactions, which is 100 ns or 200 ns; the driver
+/// adds no delay for that. To keep the device and the delay when start-up fails, pass them by `&mut`.
 ///
 /// ```
 /// use nortwin_driver::{Flash, M25PE16};

@@ -28,7 +28,7 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         self.model.require(Wrsr)?;
         let bits = status.0 & WRITABLE;
         self.execute(Wrsr, 0, &[bits], 0..0).await?;
-        if self.bus.status().await?.0 == bits {
+        if self.bus.status().await?.0 & WRITABLE == bits {
             Ok(())
         } else {
             Err(Error::Rejected { instruction: Wrsr, address: 0 })

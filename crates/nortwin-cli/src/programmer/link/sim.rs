@@ -4,7 +4,7 @@ use std::path::Path;
 
 use nortwin::{Chip, Part, Time};
 
-use super::{Limits, LinkError, Transport};
+use super::transport::{Limits, LinkError, Transport};
 use crate::failure::Failure;
 use crate::serve::Stored;
 
@@ -13,8 +13,20 @@ pub(super) struct Sim {
     stored: Stored,
 }
 
-pub(super) fn open(part: Option<&'static Part>, image: Option<&Path>) -> Result<Sim, Failure> {
+pub(super) fn open(
+    part: Option<&'static Part>,
+    image: Option<&Path>,
+    may_create: bool,
+) -> Result<Sim, Failure> {
     let part = part.ok_or_else(|| Failure::Input("sim: needs part=P, or --part".into()))?;
+    if let Some(image) =
+        image.filter(|image| !may_create && matches!(image.try_exists(), Ok(false)))
+    {
+        return Err(Failure::reading(
+            image,
+            "it does not exist; `write` or `erase` starts a new chip",
+        ));
+    }
     let mut chip = Chip::new(part);
     let stored = Stored::open(image, &mut chip, |_| ())?;
     Ok(Sim { chip, stored })
@@ -22,7 +34,7 @@ pub(super) fn open(part: Option<&'static Part>, image: Option<&Path>) -> Result<
 
 impl Transport for Sim {
     fn limits(&self) -> Limits {
-        Limits { send: usize::MAX, receive: usize::MAX }
+        Limits { send: usize::MAX, receive: usize::MAX, ahead: 0 }
     }
 
     fn spi(&mut self, send: &[u8], receive: &mut [u8]) -> Result<(), LinkError> {

@@ -13,10 +13,17 @@ const DEFAULT_SPIDEV_HZ: u32 = 2_000_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Spec {
-    Tcp { address: String, clock_hz: Option<u32> },
-    Serial { path: String, baud: u32, clock_hz: Option<u32> },
+    Tcp { address: String, setup: Setup },
+    Serial { path: String, baud: u32, setup: Setup },
     Spidev { path: PathBuf, clock_hz: u32 },
     Sim { part: Option<&'static Part>, image: Option<PathBuf> },
+}
+
+/// What to ask of a serprog programmer before the first transaction.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Setup {
+    pub(super) clock_hz: Option<u32>,
+    pub(super) chip_select: Option<u8>,
 }
 
 impl Spec {
@@ -24,11 +31,14 @@ impl Spec {
         let (name, parameters) = text.split_once(':').unwrap_or((text, ""));
         match name.to_ascii_lowercase().as_str() {
             "serprog" => {
-                let [ip, dev, speed] = values(parameters, ["ip", "dev", "spispeed"])?;
+                let [ip, dev, speed, cs] = values(parameters, ["ip", "dev", "spispeed", "cs"])?;
                 let clock_hz = speed.map(|speed| frequency(speed, 1)).transpose()?;
+                let chip_select = cs.map(str::parse).transpose();
+                let chip_select = chip_select.map_err(|_| "cs needs a number from 0 to 255")?;
+                let setup = Setup { clock_hz, chip_select };
                 match (ip, dev) {
-                    (Some(address), None) => tcp(address, clock_hz),
-                    (None, Some(device)) => serial(device, clock_hz),
+                    (Some(address), None) => tcp(address, setup),
+                    (None, Some(device)) => serial(device, setup),
                     _ => Err("serprog needs one of ip=HOST:PORT and dev=PATH[:BAUD]".into()),
                 }
             }
@@ -52,16 +62,16 @@ impl Spec {
     }
 }
 
-fn tcp(address: &str, clock_hz: Option<u32>) -> Result<Spec, String> {
+fn tcp(address: &str, setup: Setup) -> Result<Spec, String> {
     match address.rsplit_once(':') {
         Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => {
-            Ok(Spec::Tcp { address: address.into(), clock_hz })
+            Ok(Spec::Tcp { address: address.into(), setup })
         }
         _ => Err("ip= needs a host and a port, such as 127.0.0.1:4025".into()),
     }
 }
 
-fn serial(device: &str, clock_hz: Option<u32>) -> Result<Spec, String> {
+fn serial(device: &str, setup: Setup) -> Result<Spec, String> {
     // The names under /dev/serial/by-path have colons of their own.
     let (path, baud) = match device.rsplit_once(':') {
         Some((path, baud)) if baud.bytes().all(|byte| byte.is_ascii_digit()) => {
@@ -69,7 +79,7 @@ fn serial(device: &str, clock_hz: Option<u32>) -> Result<Spec, String> {
         }
         _ => (device, DEFAULT_BAUD),
     };
-    Ok(Spec::Serial { path: path.into(), baud, clock_hz })
+    Ok(Spec::Serial { path: path.into(), baud, setup })
 }
 
 /// The values of `key=value,key=value`, in the order of `keys`.
@@ -110,11 +120,15 @@ mod tests {
 
     #[test]
     fn flashroms_spellings_mean_what_they_mean_to_flashrom() {
-        let serial =
-            |path: &str, baud, clock_hz| Spec::Serial { path: path.into(), baud, clock_hz };
+        let serial = |path: &str, baud, clock_hz| Spec::Serial {
+            path: path.into(),
+            baud,
+            setup: Setup { clock_hz, chip_select: None },
+        };
+        let setup = Setup { clock_hz: None, chip_select: Some(2) };
         let spidev = |clock_hz| Spec::Spidev { path: "/dev/spidev0.0".into(), clock_hz };
         for (text, spec) in [
-            ("serprog:ip=[::1]:9", Spec::Tcp { address: "[::1]:9".into(), clock_hz: None }),
+            ("serprog:ip=[::1]:9,cs=2", Spec::Tcp { address: "[::1]:9".into(), setup }),
             ("serprog:dev=COM3:9600,spispeed=8M", serial("COM3", 9600, Some(8_000_000))),
             ("serprog:spispeed=1000,dev=usb-0:1:1.0", serial("usb-0:1:1.0", 115_200, Some(1000))),
             ("linux_spi:dev=/dev/spidev0.0", spidev(2_000_000)),
@@ -133,6 +147,7 @@ mod tests {
             ("serprog:ip=localhost", "a host and a port"),
             ("serprog:dev=a:0", "baud"),
             ("serprog:dev=a,spispeed=9999M", "frequency"),
+            ("serprog:dev=a,cs=256", "0 to 255"),
             ("sim:part=w25q32", "no such part"),
             ("sim:image=a,image=b", "exactly one value"),
             ("sim:imag=a", "takes part, image"),

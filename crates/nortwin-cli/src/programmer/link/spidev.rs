@@ -6,7 +6,7 @@ use std::time::Duration;
 use nortwin::Instruction::FastRead;
 use spidev::{SpiModeFlags, Spidev, SpidevOptions, SpidevTransfer};
 
-use super::{Limits, LinkError, Transport};
+use super::transport::{Limits, LinkError, Transport};
 use crate::failure::Failure;
 
 const BUFFER_SIZE_FILE: &str = "/sys/module/spidev/parameters/bufsiz";
@@ -30,7 +30,7 @@ pub(super) fn open(path: &Path, clock_hz: u32) -> Result<Device, Failure> {
 /// Older kernels count both directions against the one buffer.
 fn limits(buffer_size: Option<&str>) -> Limits {
     let size = buffer_size.and_then(|text| text.trim().parse().ok()).unwrap_or(DEFAULT_BUFFER_SIZE);
-    Limits { send: size, receive: size.saturating_sub(FastRead.header_len()) }
+    Limits { send: size, receive: size.saturating_sub(FastRead.header_len()), ahead: 0 }
 }
 
 impl Transport for Device {
@@ -56,7 +56,7 @@ mod tests {
 
     #[test]
     fn a_read_and_its_header_fit_the_kernels_buffer() {
-        assert_eq!(limits(None), Limits { send: 4096, receive: 4091 });
-        assert_eq!(limits(Some("65536\n")), Limits { send: 65536, receive: 65531 });
+        assert_eq!(limits(None), Limits { send: 4096, receive: 4091, ahead: 0 });
+        assert_eq!(limits(Some("65536\n")), Limits { send: 65536, receive: 65531, ahead: 0 });
     }
 }

@@ -145,7 +145,7 @@ impl Planner<'_> {
             self.steps.truncate(first_step);
             self.steps.push(step);
             for page in (start..start + erase.size).step_by(self.prices.page_size) {
-                self.steps.extend(self.programs(page, self.blank));
+                self.steps.extend(self.write(Pp, page, self.blank));
             }
         }
         costs
@@ -155,59 +155,26 @@ impl Planner<'_> {
     fn page(&mut self, start: usize) -> Costs {
         let page = start..start + self.prices.page_size;
         let (old, new) = (&self.old[page.clone()], &self.new[page.clone()]);
-        let from_blank = total_ps(&self.programs(start, self.blank));
-        if old == new {
-            return Costs { best: 0, from_blank };
-        }
-        let first_step = self.steps.len();
-        if old.iter().zip(new).all(|(old, new)| new & !old == 0) {
-            self.steps.extend(self.programs(start, old));
-        } else if self.may_erase(&(page.start as u32..page.end as u32)) {
-            let first = old.iter().zip(new).take_while(|(old, new)| old == new).count();
-            let kept = old.iter().zip(new).rev().take_while(|(old, new)| old == new).count();
-            let len = old.len() - first - kept;
-            self.steps.push(Step::new(Pw, start + first, len, self.prices.rewrite[len]));
-        } else {
+        let from_blank = self.write(Pp, start, self.blank).map_or(0, |step| step.ps);
+        let must_rise = old != new && old.iter().zip(new).any(|(old, new)| new & !old != 0);
+        if must_rise && !self.may_erase(&(page.start as u32..page.end as u32)) {
             return Costs { best: IMPOSSIBLE, from_blank };
         }
-        Costs { best: total_ps(&self.steps[first_step..]), from_blank }
+        let step = self.write(if must_rise { Pw } else { Pp }, start, old);
+        let best = step.as_ref().map_or(0, |step| step.ps);
+        self.steps.extend(step);
+        Costs { best, from_blank }
     }
 
-    /// The cheapest PPs that bring a page from `old` to its new contents. A gap of unchanged bytes
-    /// is sent along if that is no slower than a second instruction.
-    fn programs(&self, start: usize, old: &[u8]) -> Vec<Step> {
+    /// One instruction with the bytes from the first that differs to the last, if any differs. A
+    /// second PP would save less time on the chip than it costs on most links.
+    fn write(&self, instruction: Instruction, start: usize, old: &[u8]) -> Option<Step> {
         let new = &self.new[start..start + old.len()];
-        if old == new {
-            return Vec::new();
-        }
-        let mut runs: Vec<Range<usize>> = Vec::new();
-        let mut at = 0;
-        while at < old.len() {
-            let first = at;
-            while at < old.len() && old[at] != new[at] {
-                at += 1;
-            }
-            if at > first {
-                runs.push(first..at);
-            }
-            at += 1;
-        }
-        // best[n] is the least cost of the first n runs, and the run that starts its last PP.
-        let mut best = vec![(0, 0)];
-        for (last, run) in runs.iter().enumerate() {
-            let ps =
-                |first: usize| best[first].0 + self.prices.program[run.end - runs[first].start];
-            best.push((0..=last).map(|first| (ps(first), first)).min().unwrap_or_default());
-        }
-        let (mut steps, mut left) = (Vec::new(), runs.len());
-        while left > 0 {
-            let first = best[left].1;
-            let len = runs[left - 1].end - runs[first].start;
-            steps.push(Step::new(Pp, start + runs[first].start, len, self.prices.program[len]));
-            left = first;
-        }
-        steps.reverse();
-        steps
+        let differs = |(old, new): (&u8, &u8)| old != new;
+        let first = (old != new).then(|| old.iter().zip(new).position(differs))??;
+        let len = old.iter().zip(new).rposition(differs)? + 1 - first;
+        let prices = if instruction == Pp { &self.prices.program } else { &self.prices.rewrite };
+        Some(Step::new(instruction, start + first, len, prices[len]))
     }
 
     fn may_erase(&self, block: &Range<u32>) -> bool {

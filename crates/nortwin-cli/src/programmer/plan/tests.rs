@@ -95,19 +95,15 @@ prop_compose! {
     }
 }
 
-/// The cheapest of all ways to program one page, found by trying every interval at every turn.
+/// The cheapest single PP that brings one page to its new contents, found by trying every one.
 fn least_programs(prices: &Prices, old: &[u8], new: &[u8]) -> u64 {
-    if old.iter().zip(new).any(|(old, new)| new & !old != 0) {
-        return IMPOSSIBLE;
-    }
-    let Some(wrong) = (0..TOY_PAGE).find(|&at| old[at] != new[at]) else { return 0 };
-    let intervals = (0..=wrong).flat_map(|start| (wrong + 1..=TOY_PAGE).map(move |end| start..end));
-    let cost = |sent: Range<usize>| {
-        let mut after = old.to_vec();
-        after[sent.clone()].copy_from_slice(&new[sent.clone()]);
-        prices.program[sent.len()] + least_programs(prices, &after, new)
+    let intervals = (0..TOY_PAGE).flat_map(|start| (start..=TOY_PAGE).map(move |end| start..end));
+    let works = |sent: &Range<usize>| {
+        (0..TOY_PAGE)
+            .all(|at| new[at] == if sent.contains(&at) { old[at] & new[at] } else { old[at] })
     };
-    intervals.map(cost).min().unwrap()
+    let cost = |sent: Range<usize>| if sent.is_empty() { 0 } else { prices.program[sent.len()] };
+    intervals.filter(works).map(cost).min().unwrap_or(IMPOSSIBLE)
 }
 
 fn brute_force(prices: &Prices, old: &[u8], new: &[u8], barred_pages: u32) -> u64 {
