@@ -5,6 +5,7 @@ mod common;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 
 use common::{Outcome, nortwin, repository, run, script};
 use serde_json::{Value, json};
@@ -218,4 +219,23 @@ fn the_report_is_written() {
     check(&capture, &["--part", "m25p64", "--report", report.to_str().unwrap()]).assert_status(1);
     let page = fs::read_to_string(report).unwrap();
     assert!(page.contains("table.csv") && page.contains("BE was ignored: WEL is 0"));
+}
+
+#[test]
+fn a_pipe_gives_what_its_file_gives() {
+    let folder = TempDir::new().unwrap();
+    let late_rdid = waveform(&folder, "m25pe16", "read 0 4096\nrdid\nrdsr\npp 0 1");
+    let fst = repository().join("crates/nortwin-formats/tests/data/dump.fst");
+    for capture in [late_rdid, fst] {
+        for flags in [&["--json"][..], &["--json", "--part", "m25pe16"]] {
+            let mut command = nortwin();
+            command.args(["check", "-"]).args(flags).stdin(Stdio::piped()).stdout(Stdio::piped());
+            let mut child = command.spawn().unwrap();
+            let (mut stdin, bytes) = (child.stdin.take().unwrap(), fs::read(&capture).unwrap());
+            std::thread::spawn(move || std::io::Write::write_all(&mut stdin, &bytes));
+            let piped = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
+            assert!(piped.contains(r#""RDID":1"#), "{piped}");
+            assert_eq!(piped, check(&capture, flags).stdout);
+        }
+    }
 }

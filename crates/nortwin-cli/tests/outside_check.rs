@@ -80,6 +80,32 @@ fn sigroks_own_vcd_reads_like_its_session() {
 }
 
 #[test]
+fn sigroks_csv_reads_like_its_session_in_every_setting() {
+    let folder = tempfile::tempdir().unwrap();
+    let (session, csv) = (capture("sigrok/fm25q32_dual_read.sr"), folder.path().join("bus.csv"));
+    let expected = check(&session, &[]).0;
+    assert_eq!(expected.len(), 1);
+    for settings in [
+        "",
+        ":label=channel",
+        ":label=off",
+        ":time=true",
+        ":time=true:label=off",
+        ":time=true:label=channel:dedup=true:trigger=true",
+        ":value=;:comment=#",
+        ":header=false:label=channel",
+        ":header=false:label=channel:time=true",
+    ] {
+        let format = format!("csv{settings}");
+        run(tool("sigrok-cli").arg("-i").arg(&session).args(["-O", &format, "-o"]).arg(&csv))
+            .assert_status(0);
+        let rate = ["--sample-rate", "40MHz"];
+        let flags = if settings.contains("header=false") { &rate[..] } else { &[] };
+        assert_eq!(check(&csv, flags).0, expected, "{settings}");
+    }
+}
+
+#[test]
 fn what_flashrom_wrote_is_extracted() {
     let folder = tempfile::tempdir().unwrap();
     let image = folder.path().join("seen.bin");

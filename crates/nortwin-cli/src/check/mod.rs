@@ -2,6 +2,7 @@
 
 mod extract;
 mod input;
+mod spool;
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -14,7 +15,7 @@ use crate::failure::{Failure, Verdict};
 use crate::options::{RuleOptions, part_parser};
 use crate::output::words::Hex;
 use crate::output::{Console, OutputFile, Outputs, Plan};
-use input::Input;
+use input::{Input, Pass};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -40,13 +41,14 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: Args) -> Result<Verdict, Failure> {
+    input::hush_fst_panics();
     let path = args.input.path();
     let mut remarks = Vec::new();
     let (part, any_edition) = match args.part {
         Some(part) => (part, false),
         None => identify(&args.input, &mut remarks)?,
     };
-    let (capture, progress) = args.input.open("checking")?;
+    let (capture, progress) = args.input.open(Pass::Check)?;
     let format = capture.format();
     remarks.insert(0, describe(&capture));
 
@@ -105,10 +107,7 @@ fn identify(input: &Input, remarks: &mut Vec<String>) -> Result<(&'static Part, 
         let names: Vec<_> = PARTS.iter().map(|part| part.name()).collect();
         Failure::reading(input.path(), format!("{why}; give --part ({})", names.join(", ")))
     };
-    let (capture, _progress) = input.open("finding the part")?;
-    if !input.can_be_read_twice() {
-        return Err(refuse("a pipe cannot be searched for an RDID first".into()));
-    }
+    let (capture, _progress) = input.open(Pass::Survey)?;
     let mut survey = Survey::new();
     let read = capture.read(|records| {
         survey.feed(records);

@@ -27,26 +27,34 @@
 //! ```
 
 mod channels;
+mod connect;
 mod csv;
+mod fst;
+mod guess;
 mod names;
 mod period;
+mod signals;
 mod sigrok;
 mod sink;
+mod units;
 mod vcd;
 
 use std::fmt;
-use std::io::{BufRead, Cursor, Read, Seek};
+use std::io::{self, BufRead, Cursor, Read, Seek};
 use std::ops::ControlFlow;
 
+use flate2::read::MultiGzDecoder;
 use nortwin::Time;
 use nortwin::monitor::{Line, Record};
 
 use crate::{Error, text};
 use channels::{Channel, Wiring};
 use sink::{Sampling, Sink, Stop};
+pub use units::{parse_sample_rate, parse_time_unit};
 
 /// How much of a text file is looked at to tell its format and its conventions.
 const HEAD_LEN: u64 = 1 << 18;
+const GZIP: &[u8] = &[0x1F, 0x8B];
 
 /// A kind of capture file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +72,10 @@ pub enum Format {
     SaleaePackets,
     /// Logic 2's data table, with a row for each byte and each edge of chip select.
     SaleaeTable,
+    /// A simulator's dump in GTKWave's FST format.
+    Fst,
+    /// Another tool's table of levels, such as sigrok's, WaveForms' or that of Vivado's ILA.
+    Csv,
 }
 
 impl fmt::Display for Format {
@@ -75,6 +87,8 @@ impl fmt::Display for Format {
             Self::SaleaeRaw => "Saleae raw CSV",
             Self::SaleaePackets => "Saleae SPI analyser CSV",
             Self::SaleaeTable => "Saleae data table CSV",
+            Self::Fst => "dump in FST",
+            Self::Csv => "CSV of levels",
         })
     }
 }
@@ -85,6 +99,8 @@ pub struct Options {
     channels: Vec<(Line, String)>,
     analyser: Option<String>,
     sample_rate_hz: Option<u64>,
+    time_unit_fs: Option<u64>,
+    exact: bool,
 }
 
 impl Options {
@@ -107,6 +123,19 @@ impl Options {
     #[must_use]
     pub fn sample_rate_hz(self, rate: u64) -> Self {
         Self { sample_rate_hz: Some(rate).filter(|&rate| rate > 0), ..self }
+    }
+
+    /// What a step of time is worth, in femtoseconds, in a file that does not say. Zero means not
+    /// known.
+    #[must_use]
+    pub fn time_unit_fs(self, unit: u64) -> Self {
+        Self { time_unit_fs: Some(unit).filter(|&unit| unit > 0), ..self }
+    }
+
+    /// Takes the times as exact, as a simulator's are, although the file does not show that.
+    #[must_use]
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
     }
 }
 
@@ -132,11 +161,14 @@ pub struct Capture<'a> {
 
 impl<'a> Capture<'a> {
     /// Reads the header and finds the channels. If it is unsure of one, the error lists them all.
-    /// Only a sigrok session needs to seek, so the other formats can come from a pipe.
+    /// Only a sigrok session and an FST need to seek, so the other formats can come from a pipe.
     pub fn open(input: impl Read + Seek + 'a, options: &Options) -> Result<Self, Error> {
         let mut source = open_source(input, options)?;
-        let wiring = channels::connect(&mut *source, options)?;
-        let sampling = options.sample_rate_hz.map_or(source.sampling(), Sampling::at_rate);
+        let wiring = connect::connect(&mut *source, options)?;
+        let sampling = match options.sample_rate_hz {
+            _ if options.exact => Sampling::Exact,
+            rate_hz => rate_hz.map_or(source.sampling(), Sampling::at_rate),
+        };
         Ok(Self { source, wiring, sampling })
     }
 
@@ -179,39 +211,66 @@ fn open_source<'a>(
     mut input: impl Read + Seek + 'a,
     options: &Options,
 ) -> Result<Box<dyn Source + 'a>, Error> {
-    let mut magic = Vec::new();
-    input.by_ref().take(8).read_to_end(&mut magic)?;
-    match magic[..] {
-        [] => return Err(Error::new("the file is empty")),
-        [b'P', b'K', 3 | 5, 4 | 6, ..] => return Ok(Box::new(sigrok::open(input, options)?)),
-        [0x1F, 0x8B, ..] => return Err(Error::new("the file is packed with gzip; unpack it")),
-        _ if magic == b"<SALEAE>" => {
-            return Err(Error::new("this is Saleae's binary export; export the raw data as CSV"));
+    let magic = read_magic(&mut input)?;
+    if is_zip(&magic) {
+        Ok(Box::new(sigrok::open(input, options)?))
+    } else if fst::recognises(&magic) {
+        fst::open(&magic, input)
+    } else if magic.starts_with(GZIP) {
+        let mut unpacked = Unpacked(MultiGzDecoder::new(Cursor::new(magic).chain(input)));
+        let magic = read_magic(&mut unpacked)?;
+        if is_zip(&magic) || fst::recognises(&magic) || magic.starts_with(GZIP) {
+            return Err(Error::new("only text is read through gzip; unpack the file"));
         }
-        _ => {}
+        open_text(Cursor::new(magic).chain(unpacked), options)
+    } else {
+        open_text(Cursor::new(magic).chain(input), options)
     }
+}
 
-    let mut rest = text::decode(Cursor::new(magic).chain(input))?;
+/// The first eight bytes, unless they show a file that we cannot read.
+fn read_magic(input: &mut impl Read) -> Result<Vec<u8>, Error> {
+    let mut magic = Vec::new();
+    input.take(8).read_to_end(&mut magic)?;
+    let packed = |tool: &str| format!("the file is packed with {tool}; unpack it");
+    Err(Error::new(match magic[..] {
+        [] => "the file is empty".into(),
+        [0xFD, b'7', b'z', b'X', b'Z', ..] => packed("xz"),
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => packed("zstd"),
+        [b'B', b'Z', b'h', _, b'1', b'A', ..] => packed("bzip2"),
+        _ if magic == b"<SALEAE>" => {
+            "this is Saleae's binary export; export the raw data as CSV".into()
+        }
+        _ if magic == b"GHDLwave" => "this is GHDL's own format; run it with --fst or --vcd".into(),
+        _ => return Ok(magic),
+    }))
+}
+
+fn is_zip(magic: &[u8]) -> bool {
+    matches!(magic, [b'P', b'K', 3 | 5, 4 | 6, ..])
+}
+
+/// Says in its errors that they are gzip's.
+struct Unpacked<R>(MultiGzDecoder<R>);
+
+impl<R: Read> Read for Unpacked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| {
+            io::Error::other(format!("the gzip packing is cut short or damaged ({error})"))
+        })
+    }
+}
+
+fn open_text<'a>(input: impl Read + 'a, options: &Options) -> Result<Box<dyn Source + 'a>, Error> {
+    let mut rest = text::decode(input)?;
     let mut head = Vec::new();
     rest.by_ref().take(HEAD_LEN).read_to_end(&mut head)?;
     let whole: Box<dyn BufRead + 'a> = Box::new(Cursor::new(head.clone()).chain(rest));
     if vcd::recognises(&head) {
-        Ok(Box::new(vcd::open(whole)?))
+        Ok(Box::new(vcd::open(whole, options)?))
     } else {
         csv::open(&head, whole, options)
     }
-}
-
-/// Reads a rate such as `25 MHz`, `1.5k`, `500MS/s` or `8000000`, and gives it in hertz.
-pub fn parse_sample_rate(text: &str) -> Option<u64> {
-    let lower = text.trim().to_ascii_lowercase();
-    let number = ["hz", "s/s", "sps"].iter().find_map(|unit| lower.strip_suffix(unit));
-    let number = number.unwrap_or(&lower).trim_end();
-    let scaled = |(prefix, scale)| Some((number.strip_suffix(prefix)?, scale));
-    let scales = [('k', 1e3), ('m', 1e6), ('g', 1e9)];
-    let (number, scale) = scales.into_iter().find_map(scaled).unwrap_or((number, 1.0));
-    let hz = (number.trim_end().parse::<f64>().ok()? * scale).round();
-    (0.0..=1e12).contains(&hz).then_some(hz as u64)
 }
 
 /// Text from the file, short enough for a message.

@@ -2,10 +2,10 @@
 
 use nortwin::monitor::Record;
 
-use super::Header;
 use super::bytes::{self, Radix};
+use super::header::{Header, Label};
 use super::rows::Rows;
-use super::times::{self, Times};
+use super::times::{self, Times, Unit};
 use crate::Error;
 use crate::capture::channels::Channel;
 use crate::capture::sink::{Sampling, Sink, Stop};
@@ -48,7 +48,14 @@ pub(super) fn open<'a>(
     rows: Rows<'a>,
     options: &Options,
 ) -> Result<Export<'a>, Error> {
-    let (time_column, unit) = header.time_column(options)?;
+    let (time_column, unit) = match (header.time_column()?, options.sample_rate_hz) {
+        (Some((column, Label::Decimal(power))), _) => (column, Unit::Decimal(power)),
+        (Some((column, Label::Bare)), _) => (column, Unit::SECONDS),
+        (Some((column, Label::Samples)), Some(rate_hz)) => (column, Unit::samples(rate_hz, 1)),
+        _ => {
+            return Err(Error::new("the file counts samples and has no times; give --sample-rate"));
+        }
+    };
     let needed = |key: &str| {
         let missing = || Error::new(format!("this is no SPI export: it has no `{key}` column"));
         header.column(key).ok_or_else(missing)

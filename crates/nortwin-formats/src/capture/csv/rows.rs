@@ -88,8 +88,10 @@ impl<'a> Rows<'a> {
         }
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.fields
+    /// All the fields of this row.
+    pub(super) fn texts(&self) -> Vec<String> {
+        let text = |column| Some(String::from_utf8_lossy(self.field(column).ok()?).into_owned());
+        (0..self.fields).filter_map(text).collect()
     }
 
     /// A field of this row as it stands, with any spaces around it.

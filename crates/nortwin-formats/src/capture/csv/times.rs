@@ -1,8 +1,8 @@
-//! The time column: decimal seconds, read without rounding, or ISO 8601 dates.
+//! The time column: decimal numbers, read without rounding, counts, or ISO 8601 dates.
 
 use super::rows::Rows;
 use crate::Error;
-use crate::capture::{quoted, too_long};
+use crate::capture::{quoted, too_long, units};
 
 /// A first time beyond this is a date and not an offset into the capture.
 const LATEST_START_PS: i128 = 100 * 86_400 * 10_i128.pow(12);
@@ -12,45 +12,91 @@ const LATEST_START_PS: i128 = 100 * 86_400 * 10_i128.pow(12);
 pub(super) enum Unit {
     /// Ten to this power picoseconds.
     Decimal(i32),
-    Samples {
-        rate_hz: u64,
-    },
+    /// So many ticks take so many picoseconds.
+    Ticks { ps: u64, ticks: u64 },
 }
 
 impl Unit {
     pub(super) const SECONDS: Self = Self::Decimal(12);
+
+    /// Counts that rise by `step` with each sample.
+    pub(super) fn samples(rate_hz: u64, step: u64) -> Self {
+        Self::Ticks { ps: 10_u64.pow(12), ticks: rate_hz * step }
+    }
 }
 
 /// Reads the times of one file, and sees that they never go back.
 pub(super) struct Times {
-    column: usize,
+    /// Without one, each row is a tick.
+    column: Option<usize>,
+    rows: i128,
     unit: Unit,
+    /// Whether the first row is at time zero, whatever it says.
+    starts_at_zero: bool,
     /// What becomes time zero: the file's own zero, unless it starts before that or at a date.
-    origin_ps: Option<i128>,
+    origin: Option<i128>,
     last_ps: u64,
 }
 
 impl Times {
     pub(super) fn new(column: usize, unit: Unit) -> Self {
-        Self { column, unit, origin_ps: None, last_ps: 0 }
+        Self { column: Some(column), ..Self::by_row(unit) }
+    }
+
+    pub(super) fn by_row(unit: Unit) -> Self {
+        Self { column: None, rows: 0, unit, starts_at_zero: false, origin: None, last_ps: 0 }
+    }
+
+    /// sigrok gives each sample the time at which it ends.
+    pub(super) fn starting_at_zero(self) -> Self {
+        Self { starts_at_zero: true, ..self }
     }
 
     #[inline]
     pub(super) fn of(&mut self, row: &Rows<'_>) -> Result<u64, Error> {
-        let text = row.field(self.column)?;
-        let ps = match self.unit {
-            Unit::Decimal(power) => decimal(text, power).map(|n| n.value).or_else(|| date_ps(text)),
-            Unit::Samples { rate_hz } => decimal(text, 12).map(|n| n.value / i128::from(rate_hz)),
+        let text = self.column.map_or(Ok(&[][..]), |column| row.field(column))?;
+        let (value, scale) = match self.unit {
+            Unit::Decimal(power) => {
+                (with_unit(text, power).map(|n| n.value).or_else(|| date_ps(text)), None)
+            }
+            Unit::Ticks { ps, ticks } if self.column.is_none() => {
+                (Some(self.rows), Some((ps, ticks)))
+            }
+            // A count may have a fraction, which is kept to a millionth.
+            Unit::Ticks { ps, ticks } => (decimal(text, 6).map(|n| n.value), Some((ps, ticks))),
         };
-        let ps = ps.ok_or_else(|| row.error(format!("{} is no time", quoted(text))))?;
-        let origin = if (0..LATEST_START_PS).contains(&ps) { 0 } else { ps };
-        let ps = ps - *self.origin_ps.get_or_insert(origin);
+        let value = value.ok_or_else(|| row.error(format!("{} is no time", quoted(text))))?;
+        let keeps_zero = !self.starts_at_zero && (0..LATEST_START_PS).contains(&value);
+        let mut ps = value - *self.origin.get_or_insert(if keeps_zero { 0 } else { value });
+        if let Some((span_ps, ticks)) = scale {
+            let parts = if self.column.is_some() { 1_000_000 } else { 1 };
+            ps = ps.saturating_mul(span_ps.into()) / (i128::from(ticks) * parts);
+        }
         if ps < self.last_ps.into() {
             return Err(row.error(format!("time goes back to {}", quoted(text))));
         }
+        self.rows += 1;
         self.last_ps = u64::try_from(ps).map_err(|_| row.error(too_long()))?;
         Ok(self.last_ps)
     }
+
+    pub(super) fn counts(&self) -> bool {
+        matches!(self.unit, Unit::Ticks { .. })
+    }
+
+    /// The time of the last row.
+    pub(super) fn last_ps(&self) -> u64 {
+        self.last_ps
+    }
+}
+
+/// A time in picoseconds. A unit after the number overrules the column's `power`.
+#[inline]
+pub(super) fn with_unit(text: &[u8], power: i32) -> Option<Decimal> {
+    decimal(text, power).or_else(|| {
+        let (number, power) = units::split_unit(str::from_utf8(text).ok()?)?;
+        decimal(number.as_bytes(), power)
+    })
 }
 
 pub(super) struct Decimal {

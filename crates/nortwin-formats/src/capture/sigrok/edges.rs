@@ -19,7 +19,6 @@ pub(super) struct Edges {
     period_ps: Option<u64>,
     samples: u64,
     levels: Option<u32>,
-    changes: u64,
     /// The start of a sample that the last piece cut in two.
     cut: Vec<u8>,
 }
@@ -44,32 +43,11 @@ impl Edges {
             period_ps: PS_PER_SECOND.is_multiple_of(rate_hz).then_some(PS_PER_SECOND / rate_hz),
             samples: 0,
             levels: None,
-            changes: 0,
             cut: Vec::new(),
         }
     }
 
-    /// Scans a piece that comes several times in a row, or once. If it repeats, it must be a whole
-    /// number of samples long.
-    pub(super) fn scan_repeated(
-        &mut self,
-        piece: &[u8],
-        times: u64,
-        sink: &mut Sink<'_>,
-    ) -> Result<(), Stop> {
-        for done in 1..=times {
-            let changes = self.changes;
-            self.scan(piece, sink)?;
-            // The first copy may finish a sample that began before it, so it proves nothing.
-            if done > 1 && self.changes == changes {
-                self.samples += (times - done) * (piece.len() / self.unit_len) as u64;
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn scan(&mut self, mut bytes: &[u8], sink: &mut Sink<'_>) -> Result<(), Stop> {
+    pub(super) fn scan(&mut self, mut bytes: &[u8], sink: &mut Sink<'_>) -> Result<(), Stop> {
         if !self.cut.is_empty() {
             let (rest, after) = bytes.split_at(bytes.len().min(self.unit_len - self.cut.len()));
             self.cut.extend_from_slice(rest);
@@ -120,7 +98,6 @@ impl Edges {
             let levels = self.tables.iter().map(taps).fold(0, |all, some| all | some);
             if self.levels != Some(levels) {
                 self.levels = Some(levels);
-                self.changes += 1;
                 sink.levels(self.now_ps()?, levels)?;
             }
             self.samples += 1;

@@ -56,13 +56,13 @@ impl Metadata {
             }
         }
 
-        let (Some(capture_file), false) = (capture_file, channels.is_empty()) else {
-            return Err(Error::new("there are no logic channels"));
-        };
+        let no_channels = || Error::new("there are no logic channels");
+        let capture_file = capture_file.ok_or_else(no_channels)?;
         let unit_len = unit_len.ok_or_else(|| Error::new("`unitsize` is missing"))?;
-        if let Some(outside) = channels.iter().find(|channel| channel.number >= unit_len * 8) {
-            let probe = outside.number + 1;
-            return Err(Error::new(format!("probe{probe} does not fit a unit size of {unit_len}")));
+        // Some drivers name every probe, and store only those that are in use.
+        channels.retain(|channel| channel.number < unit_len * 8);
+        if channels.is_empty() {
+            return Err(no_channels());
         }
         Ok(Self { capture_file, unit_len, rate_hz: rate_hz.filter(|&hz| hz > 0), channels })
     }

@@ -2,26 +2,24 @@
 //! numbered chunks (version 2).
 
 mod edges;
-mod huffman;
-mod inflate;
 mod metadata;
 
-use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 
-use crc32fast::Hasher;
-use zip::{CompressionMethod, ZipArchive};
+use zip::ZipArchive;
 
 use super::channels::Channel;
 use super::sink::{Sampling, Sink, Stop};
 use super::{Format, Options, Source};
 use crate::Error;
 use edges::Edges;
-use inflate::{Failure, inflate};
 use metadata::Metadata;
 
 const MAX_METADATA_LEN: u64 = 1 << 20;
 /// Deflate cannot pack tighter than 1032 to 1.
 const MAX_PACKING_RATIO: u64 = 1032;
+/// Samples are unpacked in pieces that stay in the cache.
+const PIECE_LEN: usize = 1 << 18;
 
 pub(super) struct Session<R> {
     archive: ZipArchive<BufReader<R>>,
@@ -35,7 +33,6 @@ struct Chunk {
     index: usize,
     len: u64,
     packed_len: u64,
-    crc: u32,
 }
 
 pub(super) fn open<R: Read + Seek>(mut input: R, options: &Options) -> Result<Session<R>, Error> {
@@ -69,6 +66,8 @@ fn read_metadata<R: Read + Seek>(archive: &mut ZipArchive<R>) -> Result<Metadata
     if archive.index_for_name("metadata").is_none() {
         return Err(Error::new(if archive.index_for_name("meta.json").is_some() {
             "this is a Saleae session; export it from Logic as CSV"
+        } else if archive.index_for_name("header").is_some() {
+            "this is a DSView session; in DSView, choose File, Export and save it as VCD or CSV"
         } else {
             "this zip archive is no sigrok session: it has no `metadata`"
         }));
@@ -105,8 +104,8 @@ fn find_chunks<R: Read + Seek>(archive: &ZipArchive<R>, stem: &str) -> Result<Ve
             .index_for_name(&name)
             .ok_or_else(|| Error::new(format!("the samples in `{name}` are missing")))?;
         let entry = archive.by_index_data(index).map_err(|error| damaged(&name, error))?;
-        let (len, packed_len, crc) = (entry.size(), entry.compressed_size(), entry.crc32());
-        Ok(Chunk { name, index, len, packed_len, crc })
+        let (len, packed_len) = (entry.size(), entry.compressed_size());
+        Ok(Chunk { name, index, len, packed_len })
     };
     names.into_iter().map(describe).collect()
 }
@@ -131,69 +130,21 @@ impl<R: Read + Seek> Source for Session<R> {
     fn read(&mut self, taps: &[usize], sink: &mut Sink<'_>) -> Result<(), Stop> {
         let bits: Vec<_> = taps.iter().map(|&tap| self.metadata.channels[tap].number).collect();
         let mut edges = Edges::new(self.metadata.unit_len, &bits, self.rate_hz);
-        for chunk in &self.chunks {
-            let take = |piece: &[u8], times| edges.scan_repeated(piece, times, sink);
-            unpack(&mut self.archive, chunk, self.metadata.unit_len, take)?;
-        }
-        edges.finish(sink)
-    }
-}
-
-/// Gives `take` each piece of a chunk with how often it repeats, and holds it to its header.
-fn unpack<R: Read + Seek>(
-    archive: &mut ZipArchive<R>,
-    chunk: &Chunk,
-    unit_len: usize,
-    mut take: impl FnMut(&[u8], u64) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    let Chunk { name, len: stated_len, .. } = chunk;
-    let wrong_len = |real: &str| {
-        damaged(name, format!("its header says {stated_len} bytes, and it holds {real}")).into()
-    };
-    let (mut left, mut crc) = (*stated_len, Hasher::new());
-    let mut take = |piece: &[u8], times: u64| {
-        left = left.checked_sub(piece.len() as u64 * times).ok_or_else(|| wrong_len("more"))?;
-        add_to_checksum(&mut crc, piece, times);
-        take(piece, times)
-    };
-
-    let entry = archive.by_index_raw(chunk.index).map_err(|error| damaged(name, error))?;
-    match entry.compression() {
-        CompressionMethod::Deflated => match inflate(entry, unit_len, take) {
-            Err(Failure::Input(error)) => return Err(damaged(name, error).into()),
-            Err(Failure::Output(stop)) => return Err(stop),
-            Ok(()) => {}
-        },
-        CompressionMethod::Stored => {
-            let mut entry = BufReader::with_capacity(1 << 16, entry);
-            while let piece @ [_, ..] = entry.fill_buf().map_err(|error| damaged(name, error))? {
-                let len = piece.len();
-                take(piece, 1)?;
-                entry.consume(len);
+        let mut piece = vec![0; PIECE_LEN];
+        for Chunk { name, index, len, .. } in &self.chunks {
+            let wrong_len = |real: &str| {
+                damaged(name, format!("its header says {len} bytes, and it holds {real}"))
+            };
+            let mut entry = self.archive.by_index(*index).map_err(|error| damaged(name, error))?;
+            let mut left = *len;
+            while let read @ 1.. = entry.read(&mut piece).map_err(|error| damaged(name, error))? {
+                left = left.checked_sub(read as u64).ok_or_else(|| wrong_len("more"))?;
+                edges.scan(&piece[..read], sink)?;
+            }
+            if left > 0 {
+                return Err(wrong_len("fewer").into());
             }
         }
-        _ => return Err(Error::new(format!("`{name}` is not packed with deflate")).into()),
-    }
-    if left > 0 {
-        Err(wrong_len("fewer"))
-    } else if crc.finalize() != chunk.crc {
-        Err(damaged(name, "it fails its checksum").into())
-    } else {
-        Ok(())
-    }
-}
-
-/// Checksums can be joined, so that of many copies comes from doubling.
-fn add_to_checksum(crc: &mut Hasher, piece: &[u8], times: u64) {
-    if times == 1 {
-        return crc.update(piece);
-    }
-    let mut copies = Hasher::new();
-    copies.update(piece);
-    for bit in 0..=times.ilog2() {
-        if times >> bit & 1 == 1 {
-            crc.combine(&copies);
-        }
-        copies.combine(&copies.clone());
+        edges.finish(sink)
     }
 }

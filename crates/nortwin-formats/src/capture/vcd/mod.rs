@@ -6,8 +6,9 @@ mod words;
 use std::io::BufRead;
 
 use super::channels::Channel;
+use super::signals::{self, Values};
 use super::sink::{Sampling, Sink, Stop};
-use super::{Format, Source, quoted, too_long};
+use super::{Format, Options, Source, quoted, too_long};
 use crate::Error;
 use header::Header;
 use words::Words;
@@ -22,9 +23,9 @@ pub(super) fn recognises(head: &[u8]) -> bool {
     first_lines.any(|line| matches!(line.trim_ascii_start(), [b'$', b'a'..=b'z' | b'A'..=b'Z', ..]))
 }
 
-pub(super) fn open<'a>(input: Box<dyn BufRead + 'a>) -> Result<Dump<'a>, Error> {
+pub(super) fn open<'a>(input: Box<dyn BufRead + 'a>, options: &Options) -> Result<Dump<'a>, Error> {
     let mut words = Words::new(input);
-    let header = header::read(&mut words)?;
+    let header = header::read(&mut words, options)?;
     Ok(Dump { words, header })
 }
 
@@ -33,8 +34,7 @@ struct Taps<'a> {
     nets: Vec<&'a (String, usize)>,
     /// By an identifier's first byte, the taps that it may be. Most changes are of other nets.
     candidates: [u32; 256],
-    kept_when_floating: u32,
-    levels: u32,
+    values: Values,
     any_value: bool,
 }
 
@@ -47,15 +47,8 @@ impl Taps<'_> {
             let tap = candidates.trailing_zeros();
             candidates &= candidates - 1;
             let (wanted, bit) = self.nets[tap as usize];
-            if !wanted.bytes().eq(identifier.iter().copied()) {
-                continue;
-            }
-            // A short value is extended to the left: a 1 with zeros, anything else with itself.
-            let extension = if value[0] == b'1' { b'0' } else { value[0] };
-            match value.iter().rev().nth(*bit).copied().unwrap_or(extension) {
-                b'0' | b'l' | b'L' => self.levels &= !(1 << tap),
-                b'1' | b'h' | b'H' => self.levels |= 1 << tap,
-                _ => self.levels |= 1 << tap & !self.kept_when_floating,
+            if wanted.bytes().eq(identifier.iter().copied()) {
+                self.values.set(tap as usize, value, *bit);
             }
         }
     }
@@ -76,24 +69,13 @@ fn parse_time(digits: &[u8]) -> Option<u64> {
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }
 
-impl Header {
-    #[inline]
-    fn ps(&self, units: u64) -> Option<u64> {
-        if self.unit_fs.is_multiple_of(1000) {
-            units.checked_mul(self.unit_fs / 1000)
-        } else {
-            u64::try_from(u128::from(units) * u128::from(self.unit_fs) / 1000).ok()
-        }
-    }
-}
-
 impl Source for Dump<'_> {
     fn format(&self) -> Format {
         if self.header.is_ours { Format::TwinVcd } else { Format::Vcd }
     }
 
     fn channels(&self) -> &[Channel] {
-        &self.header.channels
+        &self.header.declared.channels
     }
 
     fn sampling(&self) -> Sampling {
@@ -102,14 +84,15 @@ impl Source for Dump<'_> {
 
     fn read(&mut self, taps: &[usize], sink: &mut Sink<'_>) -> Result<(), Stop> {
         let Self { words, header } = self;
-        let nets: Vec<_> = taps.iter().map(|&tap| &header.nets[header.channels[tap].net]).collect();
+        let declared = &header.declared;
+        let nets: Vec<_> =
+            taps.iter().map(|&tap| &declared.nets[declared.channels[tap].net]).collect();
         let mut candidates = [0; 256];
         for (tap, (identifier, _)) in nets.iter().enumerate() {
             candidates[usize::from(identifier.as_bytes()[0])] |= 1 << tap;
         }
-        let kept_when_floating = sink.kept_when_floating();
-        let levels = (0..nets.len()).map(|tap| 1 << tap).sum::<u32>() & !kept_when_floating;
-        let mut taps = Taps { nets, candidates, kept_when_floating, levels, any_value: false };
+        let values = Values::new(nets.len(), sink);
+        let mut taps = Taps { nets, candidates, values, any_value: false };
 
         let (mut now, mut vector) = (None, Vec::new());
         loop {
@@ -120,13 +103,14 @@ impl Source for Dump<'_> {
                         let message = format!("{} is no time", quoted(digits));
                         return Err(words.error(message).into());
                     };
-                    let ps = header.ps(units).ok_or_else(|| words.error(too_long()))?;
+                    let ps = signals::to_ps(units, header.unit_fs);
+                    let ps = ps.ok_or_else(|| words.error(too_long()))?;
                     match now.replace(ps) {
                         Some(before) if ps < before => {
                             return Err(words.error(format!("time goes back to #{units}")).into());
                         }
                         Some(before) if ps > before && taps.any_value => {
-                            sink.levels(before, taps.levels)?;
+                            taps.values.send(before, sink)?;
                         }
                         _ => {}
                     }
@@ -157,7 +141,7 @@ impl Source for Dump<'_> {
         if !taps.any_value {
             return Err(words.error("there are no values after the header").into());
         }
-        sink.levels(now.unwrap_or(0), taps.levels)?;
+        taps.values.send(now.unwrap_or(0), sink)?;
         sink.end(now.unwrap_or(0))
     }
 }
