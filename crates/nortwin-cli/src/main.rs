@@ -1,6 +1,7 @@
 //! The `nortwin` command.
 
 mod check;
+mod exec;
 mod failure;
 mod options;
 mod output;
@@ -34,6 +35,8 @@ enum Command {
     Run(run::Args),
     /// Serve the twin to flashrom and other serprog clients
     Serve(serve::Args),
+    /// Run a Linux program with the twin as its /dev/spidev0.0
+    Exec(exec::Args),
     /// Say what went wrong in a logic-analyser capture
     Check(check::Args),
     #[command(flatten)]
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
         Command::Parts(args) => parts::main(args),
         Command::Run(args) => run::main(args),
         Command::Serve(args) => serve::main(args),
+        Command::Exec(args) => return exec::main(&args),
         Command::Check(args) => check::main(args),
         Command::Programmer(command) => programmer::main(command),
         Command::Completions { shell } => print_completions(shell),

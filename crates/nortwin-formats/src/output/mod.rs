@@ -120,6 +120,11 @@ impl Outputs {
         lock(&self.0).summary.remarks.push(text.into());
     }
 
+    /// Fails the run whatever its findings. The first reason, a few words, stands by the verdict.
+    pub fn fail(&self, reason: &'static str) {
+        lock(&self.0).summary.failure.get_or_insert(reason);
+    }
+
     /// Ties what follows to a script's line, which expects findings of these rules.
     pub fn begin_statement(&self, line: u64, expected: &[Rule]) {
         lock(&self.0).place = Place { line: Some(line), expected: expected.to_vec() };

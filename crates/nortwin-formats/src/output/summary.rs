@@ -48,6 +48,8 @@ pub(super) struct Summary {
     pub(super) failed_expects: u64,
     pub(super) first_failed_expects: Vec<FailedExpect>,
     pub(super) remarks: Vec<String>,
+    /// Why the run failed, whatever its findings.
+    pub(super) failure: Option<&'static str>,
     pub(super) elapsed: Time,
     pub(super) busy: Time,
     pub(super) pages: Vec<Page>,
@@ -69,6 +71,7 @@ impl Summary {
             failed_expects: 0,
             first_failed_expects: Vec::new(),
             remarks: Vec::new(),
+            failure: None,
             elapsed: Time::ZERO,
             busy: Time::ZERO,
             pages: vec![Page::default(); (part.size() / PAGE_SIZE) as usize],
@@ -160,7 +163,7 @@ impl Summary {
 
     pub(super) fn verdict(&self) -> Verdict {
         let faults = self.of_severity(Severity::Error) + self.failed_expects;
-        if faults == 0 { Verdict::Passed } else { Verdict::Failed }
+        if faults == 0 && self.failure.is_none() { Verdict::Passed } else { Verdict::Failed }
     }
 
     /// The address and the erase count of the first of the most worn pages.
@@ -179,7 +182,8 @@ impl Summary {
             (self.failed_expects, "failed expect"),
         ];
         let counts = always.into_iter().chain(if_any.into_iter().filter(|(count, _)| *count > 0));
-        list(counts.map(|(count, noun)| counted(count, noun)))
+        let counts = counts.map(|(count, noun)| counted(count, noun));
+        list(self.failure.map(String::from).into_iter().chain(counts))
     }
 
     /// Labelled lines for people to read.
