@@ -112,6 +112,9 @@ typedef struct NortwinExplorer NortwinExplorer;
 // Where a workload notes what must survive from now on.
 typedef struct NortwinPromises NortwinPromises;
 
+// Keeps a chip's transactions, cycles and findings for a report, in bounded memory.
+typedef struct NortwinRecorder NortwinRecorder;
+
 // Totals since the chip was made.
 typedef struct {
   // Chip selects that have ended.
@@ -452,6 +455,30 @@ NortwinResult nortwin_explorer_run(const NortwinExplorer *explorer,
 
 // Frees a report and all that it points to, or does nothing to NULL.
 void nortwin_report_free(NortwinReport *report);
+
+// When the cut that a token such as "17.375.r2" names is due, rounded down, or 0 unless the running
+// cycle is the token's. The token counts from the cycle after the chip's first `cycles_before`.
+NortwinResult nortwin_cut_due_ns(const NortwinChip *chip,
+                                 const char *token,
+                                 uint64_t cycles_before,
+                                 uint64_t *ns);
+
+// Tears the running cycle as an explorer does for this token, however far the cycle has really
+// got. The chip is left at the instant of power-up, and with no findings.
+NortwinResult nortwin_cut(NortwinChip* chip, const char *token);
+
+// Records a chip from now on, in place of any earlier recorder. `title` heads the report.
+NortwinResult nortwin_recorder_new(NortwinChip* chip,
+                                   const char *title,
+                                   NortwinRecorder **recorder);
+
+// Frees a recorder, before or after its chip, or does nothing to NULL.
+void nortwin_recorder_free(NortwinRecorder *recorder);
+
+// Writes the HTML report of the recorder's chip so far. The recording goes on.
+NortwinResult nortwin_recorder_write_report(const NortwinRecorder *recorder,
+                                            const NortwinChip *chip,
+                                            const char *path);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -33,7 +33,7 @@ fn file_error(path: &Path, error: &nortwin_formats::Error) -> Refusal {
 
 /// Naming a temporary file makes a handle for the thread. Rust never frees the main thread's, and
 /// points only into its middle, which valgrind reports as a leak.
-fn keep_thread_reachable() {
+pub(crate) fn keep_thread_reachable() {
     static FIRST_CALLER: OnceLock<Thread> = OnceLock::new();
     FIRST_CALLER.get_or_init(std::thread::current);
 }

@@ -27,5 +27,9 @@ pub mod explorer;
 
 pub mod campaign;
 
+pub mod cut;
+
+pub mod recorder;
+
 mod arguments;
 mod escape;

@@ -52,6 +52,7 @@ mod report;
 mod run;
 mod settings;
 mod survey;
+mod token;
 mod trial;
 
 pub use crate::hal::watchdog::Stalled;
@@ -60,3 +61,4 @@ pub use point::Moment;
 pub use promises::Promises;
 pub use report::{Cut, Error, Failure, Report};
 pub use settings::Explorer;
+pub use token::Token;
