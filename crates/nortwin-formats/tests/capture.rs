@@ -424,6 +424,8 @@ fn sigroks_csv_gives_its_sessions_times_in_every_setting() {
             assert_eq!(given.as_deref(), Ok(expected), "{table}");
         }
     }
+    let respelt = format!("{comments}Time,CS#,SCLK,MOSI\n0.0,1,0,0\n1.25E+02,0,0,0\n");
+    assert_eq!(read(respelt).unwrap(), "~41667ps 0:100 125:000");
     assert_refused(format!("Time,CS#,SCLK,MOSI,MISO\n{timed}"), "no unit; give --time-unit");
     assert_refused(format!("CS#,SCLK,MOSI,MISO\n{bare}"), "give --sample-rate");
 }

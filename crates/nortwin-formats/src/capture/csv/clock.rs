@@ -67,14 +67,15 @@ pub(super) fn choose(
     };
     let power = if let Label::Decimal(power) = label { power } else { 12 };
     let Numbers { precision, counts } = Numbers::read(preview, column, power);
-    let by_sigrok = counts.as_ref().zip(rate_hz).and_then(|(counts, rate_hz)| {
+    let by_sigrok = rate_hz.and_then(|rate_hz| {
         let (its_power, step) = sigrok_step(rate_hz);
         let is_its_unit = label == Label::Bare || label == Label::Decimal(its_power);
-        if is_its_unit && counts.iter().all(|count| count.is_multiple_of(step)) {
+        let in_steps = |counts: &Vec<u64>| counts.iter().all(|count| count.is_multiple_of(step));
+        if is_its_unit && counts.as_ref().is_some_and(in_steps) {
             by_rate(step)
         } else {
             // Its later versions round each time instead.
-            let is_sigroks = is_its_unit && !header.preamble.channels.is_empty();
+            let is_sigroks = is_its_unit && header.preamble.is_sigroks;
             Some((Unit::Decimal(its_power), stated?)).filter(|_| is_sigroks)
         }
     });

@@ -7,6 +7,7 @@ const MAX_LINES: usize = 40;
 #[derive(Default)]
 pub(super) struct Preamble {
     pub(super) rate_hz: Option<u64>,
+    pub(super) is_sigroks: bool,
     /// sigrok names its channels only here, unless it is asked for labels.
     pub(super) channels: Vec<String>,
 }
@@ -17,6 +18,8 @@ impl Preamble {
         let lines = head.split(|byte| matches!(byte, b'\n' | b'\r')).filter(|l| !l.is_empty());
         for line in lines.take(MAX_LINES) {
             let line = String::from_utf8_lossy(line);
+            // DSView's "libsigrok4DSL" gives its times in seconds.
+            preamble.is_sigroks |= line.to_lowercase().contains("by libsigrok ");
             let Some((key, value)) = line.split_once(':') else { continue };
             let key = key.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
             // A spreadsheet pads each line to the width of the table.
