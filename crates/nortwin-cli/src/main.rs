@@ -9,6 +9,7 @@ mod parts;
 mod programmer;
 mod run;
 mod serve;
+mod stranger;
 
 use std::process::ExitCode;
 

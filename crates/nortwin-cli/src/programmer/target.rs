@@ -5,6 +5,7 @@ use nortwin_driver::{Config, Error, Flash, Model};
 
 use super::link::{Link, LinkError};
 use crate::failure::Failure;
+use crate::stranger::Stranger;
 
 pub(super) type DriverError = Error<LinkError>;
 
@@ -13,6 +14,7 @@ impl From<DriverError> for Failure {
         match error {
             Error::Spi(LinkError(failure)) => failure,
             Error::EditionUnknown(_) => Self::Input(format!("{error} with --part")),
+            Error::UnknownChip(id) => Self::Operation(format!("{error}. It is {}", Stranger(id))),
             Error::OutOfRange { .. } | Error::NotAligned { .. } => Self::Input(error.to_string()),
             _ => Self::Operation(error.to_string()),
         }
