@@ -9,12 +9,14 @@
 
 /* crates/nortwin-hdl/src/lib.rs describes these. */
 typedef struct twin twin;
-twin *nortwin_hdl_open(const char *name, double unit_ps, const char *part, const char *image,
+twin *nortwin_hdl_open(const char *name, int32_t precision, const char *part, const char *image,
                        const char *dump, const char *timing, const char *tearing,
                        const char *allow, const char *deny, uint32_t seed, int32_t cycle_divisor,
-                       int32_t skip_power_up, int32_t stop_on_error, int32_t vpp);
-uint32_t nortwin_hdl_step(twin *, double time, uint32_t levels);
-uint32_t nortwin_hdl_q_delay(const twin *);
+                       int32_t skip_power_up, int32_t stop_on_error, int32_t vpp,
+                       int32_t transcript, int32_t load_pf, int32_t q_delay, int32_t q_unknown,
+                       int32_t d_bits);
+uint32_t nortwin_hdl_step(twin *, uint64_t ticks, uint32_t inputs);
+uint32_t nortwin_hdl_hold(const twin *);
 const char *nortwin_hdl_news(twin *);
 int32_t nortwin_hdl_must_stop(const twin *);
 int32_t nortwin_hdl_total(const twin *, int32_t which);
@@ -26,25 +28,35 @@ void nortwin_hdl_power(twin *, int32_t on);
 void nortwin_hdl_finish(twin *);
 void nortwin_hdl_free(twin *);
 
-enum { UNKNOWN_SHIFT = 8 };
-enum { Q_HIGH = 1, Q_DRIVEN = 2, HAS_NEWS = 4 };
+enum { UNKNOWN_SHIFT = 16, BUS_BITS = 4 };
+enum { CHANGES = 1 << 8, UNKNOWN_FIRST = 1 << 9, HAS_NEWS = 1 << 10 };
+enum { LANES = 0xF, DRIVEN_SHIFT = 4, DELAY_SHIFT = 16 };
 
 /* The arguments of $nortwin_attach come in these groups, in this order. */
-enum { INPUTS = 6, COUNTERS = 3, STRINGS = 7, NUMBERS = 5 };
+enum { INPUTS = 6, COUNTERS = 3, STRINGS = 7, NUMBERS = 10 };
+
+/* Where each input stands in the word that the twin takes. */
+static const int input_shifts[INPUTS] = {0, 2, 3, 8, 9, 10};
 
 struct input {
     struct flash *flash;
-    uint32_t bit;
+    vpiHandle net;
+    int shift;
+    uint32_t mask;
 };
 
 struct flash {
     struct flash *next;
-    vpiHandle module, attach_call, q, counters[COUNTERS];
+    vpiHandle module, attach_call, pads, counters[COUNTERS];
     struct input inputs[INPUTS];
     twin *twin;
     double tick_ps;
-    uint32_t levels, q_state;
+    uint32_t levels;
     bool step_due;
+    /* With an inout bus: its latest value, and the lanes that the chip drives or is about to. */
+    bool has_bus;
+    s_vpi_vecval bus;
+    uint32_t own_lanes;
 };
 
 static struct flash *flashes;
@@ -69,11 +81,11 @@ static void call_back(PLI_INT32 reason, PLI_INT32 (*routine)(p_cb_data), void *d
     vpi_register_cb(&request);
 }
 
-static double now(void)
+static uint64_t now(void)
 {
     s_vpi_time time = {.type = vpiSimTime};
     vpi_get_time(NULL, &time);
-    return time.high * 0x1p32 + time.low;
+    return (uint64_t)time.high << 32 | time.low;
 }
 
 static void print_news(struct flash *flash)
@@ -92,18 +104,57 @@ static void report(struct flash *flash)
         vpi_control(vpiFinish, 1);
 }
 
+static void drive(struct flash *flash, uint32_t high, uint32_t unknown, uint32_t driven, uint32_t ps)
+{
+    s_vpi_time delay = {.type = vpiSimTime, .low = ps / flash->tick_ps + 0.5};
+    s_vpi_vecval lanes = {.aval = high | unknown, .bval = unknown | (~driven & LANES)};
+    s_vpi_value value = {.format = vpiVectorVal, .value.vector = &lanes};
+    vpi_put_value(flash->pads, &value, &delay, vpiPureTransportDelay);
+}
+
+static PLI_INT32 on_settled(p_cb_data data);
+
+/* The chip sees its inputs once the instant has settled, so a pulse of no width is no edge. */
+static void set_levels(struct flash *flash, uint32_t mask, uint32_t aval, uint32_t bval)
+{
+    uint32_t levels = flash->levels & ~(mask | mask << UNKNOWN_SHIFT);
+    levels |= (aval & mask) | (bval & mask) << UNKNOWN_SHIFT;
+    if (levels != flash->levels && !flash->step_due) {
+        flash->step_due = true;
+        call_back(cbReadWriteSynch, on_settled, flash);
+    }
+    flash->levels = levels;
+}
+
+/* Works out the host's side of the bus. A lane that is only pulled up or down is not driven, and on
+ * a lane that the chip drives, the host shows only as an X that is not the chip's own. */
+static void sense_bus(struct flash *flash)
+{
+    uint32_t own = flash->own_lanes, aval = flash->bus.aval, bval = flash->bus.bval;
+    uint32_t driven = aval & bval;
+    if (driven & own)
+        driven &= ~(own & value_of(flash->pads, vpiVectorVal).value.vector->bval);
+    s_vpi_strengthval *lanes = value_of(flash->inputs[0].net, vpiStrengthVal).value.strength;
+    for (int lane = 0; lane < BUS_BITS; lane++)
+        if ((lanes[lane].s0 | lanes[lane].s1) >= vpiStrongDrive)
+            driven |= 1u << lane & ~own & ~bval;
+    set_levels(flash, LANES | LANES << DRIVEN_SHIFT,
+               (aval & LANES & (~own | driven)) | (driven & LANES) << DRIVEN_SHIFT,
+               (bval | own) & LANES);
+}
+
 static void step(struct flash *flash)
 {
     uint32_t answer = nortwin_hdl_step(flash->twin, now(), flash->levels);
-    uint32_t q_state = answer & (Q_DRIVEN | Q_HIGH);
-    if (q_state != flash->q_state) {
-        /* The delay is a maximum, so a coarse precision rounds it down. */
-        double ticks = nortwin_hdl_q_delay(flash->twin) / flash->tick_ps;
-        s_vpi_time delay = {.type = vpiSimTime, .low = ticks + 1e-6};
-        s_vpi_value level = {.format = vpiScalarVal};
-        level.value.scalar = !(q_state & Q_DRIVEN) ? vpiZ : q_state & Q_HIGH ? vpi1 : vpi0;
-        vpi_put_value(flash->q, &level, &delay, vpiPureTransportDelay);
-        flash->q_state = q_state;
+    uint32_t driven = answer >> DRIVEN_SHIFT & LANES;
+    if (answer & UNKNOWN_FIRST)
+        drive(flash, 0, driven, driven, nortwin_hdl_hold(flash->twin));
+    if (answer & CHANGES) {
+        drive(flash, answer & LANES, 0, driven, answer >> DELAY_SHIFT);
+        if (flash->has_bus && driven != flash->own_lanes) {
+            flash->own_lanes = driven;
+            sense_bus(flash);
+        }
     }
     if (answer & HAS_NEWS)
         report(flash);
@@ -117,22 +168,24 @@ static PLI_INT32 on_settled(p_cb_data data)
     return 0;
 }
 
-/* The chip sees its inputs once the instant has settled, so a pulse of no width is no edge. */
-static void set_level(const struct input *input, PLI_INT32 scalar)
+static void take_input(const struct input *input, s_vpi_vecval value)
 {
     struct flash *flash = input->flash;
-    uint32_t high = input->bit, unknown = input->bit << UNKNOWN_SHIFT;
-    flash->levels &= ~(high | unknown);
-    flash->levels |= scalar == vpi0 ? 0 : scalar == vpi1 ? high : unknown;
-    if (!flash->step_due) {
-        flash->step_due = true;
-        call_back(cbReadWriteSynch, on_settled, flash);
+    if (!flash->has_bus || input != flash->inputs) {
+        set_levels(flash, input->mask, value.aval << input->shift, value.bval << input->shift);
+        return;
     }
+    s_vpi_vecval before = flash->bus;
+    flash->bus = value;
+    /* Most changes are the chip's own data. If no level has changed, then a strength has. */
+    uint32_t changed = (before.aval ^ value.aval) & LANES;
+    if (!changed || changed & (~flash->own_lanes | value.bval) || before.bval != value.bval)
+        sense_bus(flash);
 }
 
 static PLI_INT32 on_input_changed(p_cb_data data)
 {
-    set_level((struct input *)data->user_data, data->value->value.scalar);
+    take_input((struct input *)data->user_data, *data->value->value.vector);
     return 0;
 }
 
@@ -146,14 +199,14 @@ static PLI_INT32 on_end(p_cb_data data)
     return 0;
 }
 
-static void watch(struct input *input, vpiHandle net)
+static void watch(struct input *input)
 {
     s_vpi_time no_time = {.type = vpiSuppressTime};
-    s_vpi_value scalar = {.format = vpiScalarVal};
-    s_cb_data request = {.reason = cbValueChange, .cb_rtn = on_input_changed, .obj = net,
-                         .time = &no_time, .value = &scalar, .user_data = (void *)input};
+    s_vpi_value vector = {.format = vpiVectorVal};
+    s_cb_data request = {.reason = cbValueChange, .cb_rtn = on_input_changed, .obj = input->net,
+                         .time = &no_time, .value = &vector, .user_data = (void *)input};
     vpi_register_cb(&request);
-    set_level(input, value_of(net, vpiScalarVal).value.scalar);
+    take_input(input, *value_of(input->net, vpiVectorVal).value.vector);
 }
 
 static void open_flash(struct flash *flash)
@@ -162,10 +215,11 @@ static void open_flash(struct flash *flash)
     char *strings[STRINGS];
     PLI_INT32 numbers[NUMBERS];
     for (int i = 0; i < INPUTS; i++) {
-        flash->inputs[i] = (struct input){flash, 1u << i};
-        watch(&flash->inputs[i], vpi_scan(arguments));
+        vpiHandle net = vpi_scan(arguments);
+        uint32_t mask = ((1u << vpi_get(vpiSize, net)) - 1) << input_shifts[i];
+        flash->inputs[i] = (struct input){flash, net, input_shifts[i], mask};
     }
-    flash->q = vpi_scan(arguments);
+    flash->pads = vpi_scan(arguments);
     for (int i = 0; i < COUNTERS; i++)
         flash->counters[i] = vpi_scan(arguments);
     for (int i = 0; i < STRINGS; i++)
@@ -174,16 +228,23 @@ static void open_flash(struct flash *flash)
         numbers[i] = value_of(vpi_scan(arguments), vpiIntVal).value.integer;
     vpi_free_object(arguments);
 
-    flash->tick_ps = pow(10, vpi_get(vpiTimePrecision, NULL) + 12);
-    flash->twin = nortwin_hdl_open(vpi_get_str(vpiFullName, flash->module), flash->tick_ps,
-                                   strings[0], strings[1], strings[2], strings[3], strings[4],
-                                   strings[5], strings[6], numbers[0], numbers[1], numbers[2],
-                                   numbers[3], numbers[4]);
+    PLI_INT32 precision = vpi_get(vpiTimePrecision, NULL);
+    flash->tick_ps = pow(10, precision + 12);
+    flash->twin = nortwin_hdl_open(vpi_get_str(vpiFullName, flash->module), precision, strings[0],
+                                   strings[1], strings[2], strings[3], strings[4], strings[5],
+                                   strings[6], numbers[0], numbers[1], numbers[2], numbers[3],
+                                   numbers[4], numbers[5], numbers[6], numbers[7], numbers[8],
+                                   numbers[9]);
     for (int i = 0; i < STRINGS; i++)
         free(strings[i]);
 
-    s_vpi_value floating = {.format = vpiScalarVal, .value.scalar = vpiZ};
-    vpi_put_value(flash->q, &floating, NULL, vpiNoDelay);
+    s_vpi_value floating = {.format = vpiBinStrVal, .value.str = "zzzz"};
+    vpi_put_value(flash->pads, &floating, NULL, vpiNoDelay);
+    /* A wide d holds IO2 and IO3 too, and then w_n and hold_n are left out. */
+    flash->has_bus = flash->inputs[0].mask == LANES;
+    for (int i = 0; i < INPUTS; i++)
+        if (i == 0 || !(flash->inputs[i].mask & flash->inputs[0].mask))
+            watch(&flash->inputs[i]);
     call_back(cbEndOfSimulation, on_end, flash);
     report(flash);
 }

@@ -1,14 +1,14 @@
-// An M25PE80, M25PE16 or M25P64 SPI NOR flash for Verilator 5 and Icarus 11: see docs/verilog.md.
+// An SPI NOR flash on one lane, for Verilator 5 and Icarus 11 or later: see docs/verilog.md.
 //
-// The chip itself is the nortwin library. This file has no timescale on purpose: it takes the
-// simulation's, whatever that is, and leaves its precision alone.
+// The chip itself is the nortwin library. This file has no `timescale on purpose: it leaves the
+// simulation's precision alone, and the units of the files that follow it.
 
 /* verilator lint_off TIMESCALEMOD */
 module nortwin_flash #(
-    parameter PART          = "m25pe80",
+    parameter PART          = "m25pe80",  // a part's name, or the path of a part file
     parameter IMAGE         = "",         // raw, Intel HEX, S-record or $readmemh file to start with
     parameter DUMP          = "",         // file that gets the array when the simulation ends
-    parameter SKIP_POWER_UP = 0,          // 1: tVSL and tPUW are over at time 0
+    parameter SKIP_POWER_UP = 0,          // 1: the waits after power-up are over at time 0
     parameter CYCLE_DIVISOR = 1,          // divides write, program and erase times
     parameter STOP_ON_ERROR = 0,          // 1: the first error finding fails the simulation
     parameter VPP           = 0,          // 1: a high w_n is 9 V, for the M25P64's fast mode
@@ -16,16 +16,28 @@ module nortwin_flash #(
     parameter TEARING       = "random",   // what power loss or RESET leaves of a cycle
     parameter SEED          = 0,          // decides torn data
     parameter ALLOW         = "",         // rules to drop, such as "page-wrap, tSHSL"
-    parameter DENY          = ""          // rules to make errors
+    parameter DENY          = "",         // rules to make errors
+    parameter TRANSCRIPT    = 0,          // 1: prints a line for each transaction
+    parameter LOAD_PF       = 30,         // the load on Q, which decides tCLQV
+    parameter Q_DELAY       = 1,          // 0: Q changes at once, which simulates faster
+    parameter Q_UNKNOWN     = 0,          // 1: Q is unknown from tCLQX to tCLQV
+    // Only nortwin_qspi_flash.v sets this. 4 makes d the bus, and 8 the host's enables and levels.
+    parameter D_BITS        = 1
 ) (
-    input  wire s_n,
-    input  wire c,
-    input  wire d,
-    output wire q,
-    input  wire w_n,      // TSL on the m25pe80-t7y
-    input  wire reset_n,  // ignored on the m25p64
-    input  wire hold_n    // ignored on all but the m25p64
+    input  wire              s_n,
+    input  wire              c,
+    input  wire [D_BITS-1:0] d,
+    output wire              q,
+    input  wire              w_n,      // TSL on the m25pe80-t7y
+    input  wire              reset_n,  // ignored on a part that has no such pin, as is hold_n
+    input  wire              hold_n
 );
+`ifdef NORTWIN_TIMEUNIT
+    // For iverilog -g2012 -Wall, which warns of any module that has no unit of its own.
+    timeunit 1s;
+    timeprecision 1s;
+`endif
+
     // The findings so far, for a bench to read.
     integer errors   /* verilator public_flat_rd */;
     integer warnings /* verilator public_flat_rd */;
@@ -39,11 +51,13 @@ module nortwin_flash #(
 
     // crates/nortwin-hdl/src/lib.rs describes these.
     import "DPI-C" function chandle nortwin_hdl_open(
-        string name, real unit_ps, string part, string image, string dump_path, string timing,
+        string name, int precision, string part, string image, string dump_path, string timing,
         string tearing, string allow, string deny, int seed, int cycle_divisor, int skip_power_up,
-        int stop_on_error, int vpp);
-    import "DPI-C" function int nortwin_hdl_step(chandle handle, real now, int levels);
-    import "DPI-C" function int nortwin_hdl_q_delay(chandle handle);
+        int stop_on_error, int vpp, int transcript, int load_pf, int q_delay, int q_unknown,
+        int d_bits);
+    import "DPI-C" function int nortwin_hdl_step(chandle handle, longint ticks, int inputs);
+    import "DPI-C" function void nortwin_hdl_catch_up(chandle handle, longint ticks, int inputs);
+    import "DPI-C" function int nortwin_hdl_hold(chandle handle);
     import "DPI-C" function string nortwin_hdl_news(chandle handle);
     import "DPI-C" function int nortwin_hdl_must_stop(chandle handle);
     import "DPI-C" function int nortwin_hdl_total(chandle handle, int which);
@@ -55,33 +69,55 @@ module nortwin_flash #(
     import "DPI-C" function void nortwin_hdl_finish(chandle handle);
     import "DPI-C" function void nortwin_hdl_free(chandle handle);
 
-    // Opened here, so that it is there before any initial block of the bench calls a task.
-    chandle twin = nortwin_hdl_open(
-        $sformatf("%m"), 1.0 / 1ps, string'(PART), string'(IMAGE), string'(DUMP), string'(TIMING),
-        string'(TEARING), string'(ALLOW), string'(DENY), int'(SEED), int'(CYCLE_DIVISOR),
-        int'(SKIP_POWER_UP), int'(STOP_ON_ERROR), int'(VPP));
-
-    bit        supply_switched;  // toggles only to wake the block below, so that Q follows
-    wire [6:0] pins = {supply_switched, hold_n, reset_n, w_n, d, c, s_n};
-    int        answer;
-    real       q_delay;
-    bit  [1:0] q_next, q_now;    // driven, and the level
-
-    assign q = q_now[1] ? q_now[0] : 1'bz;
-
-    always @(pins) begin
-        answer = nortwin_hdl_step(twin, $realtime, int'(pins));
-        if (answer[2]) report();
-        if (answer[1:0] != q_next) begin
-            q_next = answer[1:0];
 `ifdef VERILATOR_TIMING
-            // The delay is a maximum, so a coarse precision must not round it up.
-            q_delay = $signed($timeprecision) > -9 ? 0.0 : nortwin_hdl_q_delay(twin) * 1ps;
-            q_now <= #(q_delay) q_next;
+    localparam bit TIMED = 1;
 `else
-            q_now <= q_next;
+    localparam bit TIMED = 0;
 `endif
+    localparam bit DELAYS = TIMED && Q_DELAY != 0;
+
+    // Opened here, so that it is there before any initial block of the bench calls a task.
+    // $timeprecision does not compile once Verilator 5.006 splits its output.
+    chandle twin = nortwin_hdl_open(
+        $sformatf("%m"), $c32("Verilated::threadContextp()->timeprecision()"), string'(PART),
+        string'(IMAGE), string'(DUMP), string'(TIMING), string'(TEARING), string'(ALLOW),
+        string'(DENY), int'(SEED), int'(CYCLE_DIVISOR), int'(SKIP_POWER_UP), int'(STOP_ON_ERROR),
+        int'(VPP), int'(TRANSCRIPT), int'(LOAD_PF), int'(DELAYS), int'(Q_UNKNOWN), D_BITS);
+
+    bit       supply_switched;  // toggles only to wake the block below, so that the pads follow
+    bit [7:0] pads;             // which of IO3 to IO0 the chip drives, and their levels
+    int       answer, hold_ps;
+
+    assign q = pads[5] ? pads[1] : 1'bz;
+
+    // The chip's own levels are taken off the bus, so that they do not wake it.
+    wire [D_BITS-1:0] host = D_BITS == 4 ? d ^ pads[D_BITS-1:0] : d;
+
+    function int inputs();
+        inputs = int'({reset_n, s_n, c, 8'(host)});
+        if (D_BITS == 1) inputs |= int'({hold_n, w_n, 2'b0});
+        if (D_BITS == 4) inputs |= int'({pads[7:4] & 4'(host), 4'b0});
+    endfunction
+
+    // $realtime would cost a division on every edge, and lose picoseconds in a long run.
+    function longint ticks();
+        ticks = $c64("VL_TIME_Q()");
+    endfunction
+
+    always @(s_n, c, host, w_n, reset_n, hold_n, supply_switched) begin
+        answer = nortwin_hdl_step(twin, ticks(), inputs());
+        if (answer[10]) report();
+`ifdef VERILATOR_TIMING
+        /* verilator lint_off ZERODLY */
+        // With two states there is no X, so a host that samples late gets the wrong level.
+        if (Q_UNKNOWN != 0 && answer[9]) begin
+            hold_ps = nortwin_hdl_hold(twin);
+            pads <= #(hold_ps * (1s / 1e12)) {answer[7:4], answer[7:4] & ~pads[3:0]};
         end
+        if (DELAYS && answer[8]) pads <= #(answer[31:16] * (1s / 1e12)) answer[7:0];
+        /* verilator lint_on ZERODLY */
+`endif
+        if (!DELAYS && answer[8]) pads <= answer[7:0];
     end
 
     initial report();
@@ -94,7 +130,7 @@ module nortwin_flash #(
     end
 
     function void catch_up();
-        void'(nortwin_hdl_step(twin, $realtime, int'(pins)));
+        nortwin_hdl_catch_up(twin, ticks(), inputs());
     endfunction
 
     // Out of line, or every edge would pay for its string.
@@ -155,20 +191,20 @@ module nortwin_flash #(
     /* verilator lint_on MULTIDRIVEN */
     /* verilator lint_on BLKSEQ */
 `else
-    // icarus.c watches the inputs and writes q_now and the counters, which is faster than any
+    // icarus.c watches the inputs and writes the pads and the counters, which is faster than any
     // always block. This half is Verilog-2001, whose strings are vectors.
     localparam STRING_BITS = 8 * 4096;
 
-    reg q_now;
+    reg [3:0] pads;
 
-    assign q = q_now;
+    assign q = pads[1];
 
     // A string in a wider vector starts with NULs, and VPI would end it there. A number it trims.
     initial
-        $nortwin_attach(s_n, c, d, w_n, reset_n, hold_n, q_now, errors, warnings, notes,
+        $nortwin_attach(d, w_n, hold_n, c, s_n, reset_n, pads, errors, warnings, notes,
                         PART | 8'd0, IMAGE | 8'd0, DUMP | 8'd0, TIMING | 8'd0, TEARING | 8'd0,
                         ALLOW | 8'd0, DENY | 8'd0, SEED, CYCLE_DIVISOR, SKIP_POWER_UP,
-                        STOP_ON_ERROR, VPP);
+                        STOP_ON_ERROR, VPP, TRANSCRIPT, LOAD_PF, Q_DELAY, Q_UNKNOWN, D_BITS);
 
     task power_off;
         $nortwin_power(0);

@@ -1,33 +1,31 @@
 //! One `nortwin_flash`: its chip, and what it has to tell the simulator.
 
-use std::ffi::{CStr, CString};
+use std::ffi::CStr;
 use std::fmt::Display;
 
 use nortwin::{Chip, Error, M25PE80, Time};
 use nortwin_formats::image;
 
+use crate::news::News;
+use crate::pads::Pads;
 use crate::parameters::{self, Parameters};
 use crate::ports::{self, ALL_UNKNOWN, Ports};
-use crate::timescale::Timescale;
+use crate::transcript::Transcript;
 
 /// More changes than this at time 0 are a bus at work, and no design that is settling.
 const MOST_CHANGES_AT_TIME_ZERO: u32 = 48;
+const HAS_NEWS: u32 = 1 << 10;
 
 /// The state behind one instance of the module.
 pub struct Instance {
-    name: String,
-    timescale: Timescale,
     parameters: Parameters,
     chip: Chip,
     ports: Ports,
     /// Present until the chip has started.
     settling: Option<Settling>,
-    findings_seen: u64,
-    findings_printed: usize,
-    /// A repeated finding adds no line, and is news all the same: the counters have changed.
-    has_news: bool,
-    news: String,
-    taken_news: CString,
+    pads: Pads,
+    news: News,
+    transcript: Option<Transcript>,
     /// The bench asked for something impossible, so its results are not to be kept.
     failed: bool,
     finished: bool,
@@ -42,17 +40,16 @@ struct Settling {
 }
 
 impl Instance {
-    pub(crate) fn new(name: &str, timescale: Timescale, parameters: Parameters) -> Self {
+    pub(crate) fn new(name: &str, parameters: Parameters) -> Self {
         let (chip, refusal) = match parameters.chip() {
             Ok(chip) => (chip, None),
             Err(refusal) => (Chip::new(&M25PE80), Some(refusal)),
         };
         let mut instance = Self {
-            // Only Verilator puts a scope above the top module.
-            name: name.strip_prefix("TOP.").unwrap_or(name).into(),
-            timescale,
             ports: Ports::new(chip.part()),
             chip,
+            pads: Pads::new(parameters.tick_ps(), parameters.q_unknown),
+            news: News::new(name, parameters.d_bits > 1),
             parameters,
             settling: Some(Settling {
                 now: Time::ZERO,
@@ -60,11 +57,7 @@ impl Instance {
                 changes: 0,
                 powered: true,
             }),
-            findings_seen: 0,
-            findings_printed: 0,
-            has_news: false,
-            news: String::new(),
-            taken_news: CString::default(),
+            transcript: None,
             failed: false,
             finished: false,
         };
@@ -79,32 +72,36 @@ impl Instance {
 
     /// Nearly every step is one edge of C, which is all that the first branch has room for.
     #[inline]
-    pub(crate) fn step(&mut self, units: f64, levels: u32) -> u32 {
-        match self.timescale.early_time(units) {
-            Some(time) if self.settling.is_none() && self.ports.only_c_changes(levels) => {
-                if let Err(error) = self.ports.set_c(&mut self.chip, time, levels) {
-                    self.fail(error);
-                }
-            }
-            _ => self.step_with_care(units, levels),
+    pub(crate) fn step(&mut self, ticks: u64, levels: u32) -> u32 {
+        let c_fell = self.ports.c_falls(levels);
+        if self.settling.is_none() && self.ports.only_c_changes(levels) {
+            let time = self.parameters.timescale.time(ticks);
+            self.ports.set_c(&mut self.chip, time, levels).unwrap_or_else(|error| self.fail(error));
+        } else {
+            self.step_with_care(ticks, levels);
         }
-        if !self.chip.findings().is_empty() {
-            self.collect_findings();
-        }
-        let q = self.chip.q().map_or(0, |high| 2 | u32::from(high));
-        q | u32::from(self.has_news) << 2
+        self.news.follow(self.chip.findings());
+        self.pads.follow(&self.chip, c_fell) | (HAS_NEWS * u32::from(self.news.is_waiting()))
     }
 
     #[inline(never)]
-    fn step_with_care(&mut self, units: f64, levels: u32) {
-        let time = self.timescale.time(units);
+    fn step_with_care(&mut self, ticks: u64, levels: u32) {
+        let time = self.parameters.timescale.time(ticks);
         if self.settling.is_none() || self.settle(time, levels) {
             self.ports.set(&mut self.chip, time, levels).unwrap_or_else(|error| self.fail(error));
         }
+        if let Some(transcript) = &self.transcript {
+            transcript.pass_on(&mut self.news);
+        }
     }
 
-    pub(crate) fn q_delay_ps(&self) -> u32 {
-        self.chip.q_delay().as_ps() as u32
+    pub(crate) fn catch_up(&mut self, ticks: u64, levels: u32) {
+        self.step_with_care(ticks, levels);
+        self.news.follow(self.chip.findings());
+    }
+
+    pub(crate) fn hold_ps(&self) -> u32 {
+        self.pads.hold_ps(&self.chip)
     }
 
     /// Keeps the pins' first levels, and says whether the chip has now started with them.
@@ -143,6 +140,7 @@ impl Instance {
         self.ports.start(&mut self.chip, settled.levels)?;
         self.switch_supplies(settled.powered)?;
         self.chip.advance_to(settled.now);
+        self.transcript = self.parameters.transcript.then(|| Transcript::of(&mut self.chip));
         Ok(())
     }
 
@@ -152,7 +150,10 @@ impl Instance {
         } else if let Err(error) = self.start().and_then(|()| self.switch_supplies(on)) {
             self.fail(error);
         }
-        self.collect_findings();
+        if let Some(transcript) = &self.transcript {
+            transcript.pass_on(&mut self.news);
+        }
+        self.news.follow(self.chip.findings());
     }
 
     /// VPP follows VCC both ways.
@@ -208,13 +209,12 @@ impl Instance {
         if !self.parameters.dump.is_empty() {
             self.dump(&self.parameters.dump.clone());
         }
-        if !self.chip.findings().is_empty() {
-            let [errors, warnings, notes] = self.totals();
-            self.say(format_args!("errors: {errors}, warnings: {warnings}, notes: {notes}"));
+        if let Some(transcript) = &self.transcript {
+            transcript.flush(&mut self.news);
         }
+        self.news.sum_up(self.chip.findings());
     }
 
-    #[inline]
     pub(crate) fn totals(&self) -> [u64; 3] {
         let findings = self.chip.findings();
         [findings.errors(), findings.warnings(), findings.notes()]
@@ -225,35 +225,14 @@ impl Instance {
     }
 
     pub(crate) fn take_news(&mut self) -> &CStr {
-        self.has_news = false;
-        self.taken_news = CString::new(std::mem::take(&mut self.news)).unwrap_or_default();
-        &self.taken_news
-    }
-
-    #[inline(never)]
-    fn collect_findings(&mut self) {
-        let total = self.totals().iter().sum();
-        if std::mem::replace(&mut self.findings_seen, total) == total {
-            return;
-        }
-        let findings = self.chip.findings().clone();
-        for finding in findings.iter().skip(self.findings_printed) {
-            self.say(finding);
-            self.findings_printed += 1;
-        }
-        self.has_news = true;
+        self.news.take()
     }
 
     #[cold]
     #[inline(never)]
     fn fail(&mut self, why: impl Display) {
         if !std::mem::replace(&mut self.failed, true) {
-            self.say(why);
+            self.news.say(why);
         }
-    }
-
-    fn say(&mut self, what: impl Display) {
-        self.has_news = true;
-        self.news += &format!("{}: {what}\n", self.name);
     }
 }

@@ -8,9 +8,12 @@
 #![allow(unsafe_code, clippy::missing_safety_doc, reason = "a foreign boundary with one contract")]
 
 mod instance;
+mod news;
+mod pads;
 mod parameters;
 mod ports;
 mod timescale;
+mod transcript;
 
 use std::borrow::Cow;
 use std::ffi::{CStr, c_char};
@@ -25,11 +28,11 @@ unsafe fn text<'a>(string: *const c_char) -> Cow<'a, str> {
 }
 
 /// Makes an instance from the module's parameters. If they are wrong it has news, and must stop.
-/// Every `time` below counts units of `unit_ps` picoseconds.
+/// Time is counted in ticks of ten to the power of `precision` seconds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nortwin_hdl_open(
     name: *const c_char,
-    unit_ps: f64,
+    precision: i32,
     part: *const c_char,
     image: *const c_char,
     dump: *const c_char,
@@ -42,6 +45,11 @@ pub unsafe extern "C" fn nortwin_hdl_open(
     skip_power_up: i32,
     stop_on_error: i32,
     vpp: i32,
+    transcript: i32,
+    load_pf: i32,
+    q_delay: i32,
+    q_unknown: i32,
+    d_bits: i32,
 ) -> Box<Instance> {
     let [name, part, image, dump, timing, tearing, allow, deny] =
         [name, part, image, dump, timing, tearing, allow, deny]
@@ -60,24 +68,44 @@ pub unsafe extern "C" fn nortwin_hdl_open(
         skip_power_up: skip_power_up != 0,
         stop_on_error: stop_on_error != 0,
         vpp: vpp != 0,
+        transcript: transcript != 0,
+        load_pf,
+        q_delay: q_delay != 0,
+        q_unknown: q_unknown != 0,
+        d_bits,
+        timescale: Timescale::new(precision),
     };
-    Box::new(Instance::new(&name, Timescale::new(unit_ps), parameters))
+    Box::new(Instance::new(&name, parameters))
 }
 
-/// Takes the levels of the inputs: from bit 0 up, `s_n`, `c`, `d`, `w_n`, `reset_n` and `hold_n`,
-/// and from bit 8 up, which of them are X or Z.
+/// Takes the inputs. Bits 0 to 3 are the levels of IO0 to IO3, and bits 4 to 7 say which of them the
+/// host is known to drive. Bits 8, 9 and 10 are `c`, `s_n` and `reset_n`. The bit 16 places above a
+/// level turns its 0 into Z, and its 1 into X.
 ///
-/// The answer has the level of Q in bit 0, whether Q is driven in bit 1, and whether there is
-/// [news](nortwin_hdl_news) in bit 2.
+/// The answer is 0 if there is nothing to do. Otherwise its bits are:
+///
+/// | Bits | Meaning |
+/// |---|---|
+/// | 0 to 3, 4 to 7 | The levels of IO0 to IO3, and which of them are driven. Q is IO1. |
+/// | 8 | The outputs must change to those |
+/// | 9 | They must first be unknown, from [`nortwin_hdl_hold`] on |
+/// | 10 | There is [news](nortwin_hdl_news) |
+/// | 16 to 31 | The delay of the change, in picoseconds |
 #[unsafe(no_mangle)]
-pub extern "C" fn nortwin_hdl_step(instance: &mut Instance, time: f64, levels: u32) -> u32 {
-    instance.step(time, levels)
+pub extern "C" fn nortwin_hdl_step(instance: &mut Instance, ticks: u64, inputs: u32) -> u32 {
+    instance.step(ticks, inputs)
 }
 
-/// How long after the latest step Q changes, in picoseconds.
+/// A step whose change of the outputs waits for the next [`nortwin_hdl_step`].
 #[unsafe(no_mangle)]
-pub extern "C" fn nortwin_hdl_q_delay(instance: &Instance) -> u32 {
-    instance.q_delay_ps()
+pub extern "C" fn nortwin_hdl_catch_up(instance: &mut Instance, ticks: u64, inputs: u32) {
+    instance.catch_up(ticks, inputs);
+}
+
+/// How long the outputs keep their old levels after C falls, in picoseconds.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_hdl_hold(instance: &Instance) -> u32 {
+    instance.hold_ps()
 }
 
 /// The lines to print since the last call. The text lasts until the next.

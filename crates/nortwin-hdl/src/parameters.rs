@@ -2,6 +2,8 @@
 
 use nortwin::{Chip, PARTS, Part, Rule, Tearing, Timing};
 
+use crate::timescale::Timescale;
+
 pub(crate) struct Parameters {
     pub(crate) part: String,
     pub(crate) image: String,
@@ -15,9 +17,20 @@ pub(crate) struct Parameters {
     pub(crate) skip_power_up: bool,
     pub(crate) stop_on_error: bool,
     pub(crate) vpp: bool,
+    pub(crate) transcript: bool,
+    pub(crate) load_pf: i32,
+    pub(crate) q_delay: bool,
+    pub(crate) q_unknown: bool,
+    pub(crate) d_bits: i32,
+    pub(crate) timescale: Timescale,
 }
 
 impl Parameters {
+    /// The step in which outputs are delayed, unless they change at once.
+    pub(crate) fn tick_ps(&self) -> Option<u32> {
+        self.timescale.delay_step_ps().filter(|_| self.q_delay)
+    }
+
     pub(crate) fn chip(&self) -> Result<Chip, String> {
         let part = Part::by_name(self.part.trim())
             .ok_or_else(|| not_one_of("PART", &self.part, PARTS.iter().map(|part| part.name())))?;
@@ -34,6 +47,14 @@ impl Parameters {
         }
         if self.vpp && !part.has_vpp() {
             return Err(format!("VPP is set, and the {part} does not take VPP"));
+        }
+        if self.load_pf < 0 {
+            return Err(format!("LOAD_PF is {}, and cannot be negative", self.load_pf));
+        }
+        if self.q_unknown && self.tick_ps().is_none() {
+            return Err("Q_UNKNOWN needs delays: leave Q_DELAY at 1, give the bench a precision \
+                        of 1 ns or finer, and give Verilator --timing"
+                .into());
         }
         let mut chip = Chip::builder(part)
             .timing(timing)

@@ -4,12 +4,12 @@
 
 use nortwin::{Chip, Error, Level, Part, Pin, Time};
 
-const PORTS: usize = 6;
-const S: usize = 0;
-const C: usize = 1;
-const D: usize = 2;
-const W: usize = 3;
-const UNKNOWN_SHIFT: usize = 8;
+const PORTS: usize = 11;
+const D: usize = 0;
+const W: usize = 2;
+const C: usize = 8;
+const S: usize = 9;
+const UNKNOWN_SHIFT: usize = 16;
 pub(crate) const ALL_UNKNOWN: u32 = ((1 << PORTS) - 1) << UNKNOWN_SHIFT;
 
 pub(crate) struct Ports {
@@ -23,8 +23,12 @@ pub(crate) struct Ports {
 impl Ports {
     pub(crate) fn new(part: &Part) -> Self {
         let w = if part.has_pin(Pin::Tsl) { Pin::Tsl } else { Pin::W };
-        let pins = [Pin::S, Pin::C, Pin::D, w, Pin::Reset, Pin::Hold];
-        Self { pins: pins.map(|pin| part.has_pin(pin).then_some(pin)), levels: 0, vpp: false }
+        let mut pins = [None; PORTS];
+        let all = [(D, Pin::D), (W, w), (3, Pin::Hold), (C, Pin::C), (S, Pin::S), (10, Pin::Reset)];
+        for (port, pin) in all {
+            pins[port] = part.has_pin(pin).then_some(pin);
+        }
+        Self { pins, levels: 0, vpp: false }
     }
 
     /// Gives the pins their first levels, which are no edges.
@@ -43,6 +47,11 @@ impl Ports {
     #[inline]
     pub(crate) fn only_c_changes(&self, levels: u32) -> bool {
         self.levels ^ levels == 1 << C
+    }
+
+    #[inline]
+    pub(crate) fn c_falls(&self, levels: u32) -> bool {
+        self.levels & !levels & 1 << C != 0
     }
 
     #[inline]
