@@ -5,15 +5,19 @@ if(NOT TARGET nortwin::nortwin)
 
   add_library(nortwin::nortwin SHARED IMPORTED)
   set_target_properties(nortwin::nortwin PROPERTIES
-    IMPORTED_LOCATION "${_nortwin_prefix}/lib/libnortwin.so.0"
-    IMPORTED_SONAME libnortwin.so.0
+    IMPORTED_LOCATION "${_nortwin_prefix}/@SHARED@"
     INTERFACE_INCLUDE_DIRECTORIES "${_nortwin_prefix}/include")
+  if("@IMPORT@" STREQUAL "")
+    set_target_properties(nortwin::nortwin PROPERTIES IMPORTED_SONAME "@SONAME@")
+  else()
+    set_target_properties(nortwin::nortwin PROPERTIES IMPORTED_IMPLIB "${_nortwin_prefix}/@IMPORT@")
+  endif()
 
   add_library(nortwin::static STATIC IMPORTED)
   set_target_properties(nortwin::static PROPERTIES
-    IMPORTED_LOCATION "${_nortwin_prefix}/lib/libnortwin.a"
+    IMPORTED_LOCATION "${_nortwin_prefix}/@STATIC@"
     INTERFACE_INCLUDE_DIRECTORIES "${_nortwin_prefix}/include"
-    INTERFACE_LINK_LIBRARIES "pthread;${CMAKE_DL_LIBS};m")
+    INTERFACE_LINK_LIBRARIES "@SYSTEM_LIBRARIES@")
 
   unset(_nortwin_prefix)
 endif()
