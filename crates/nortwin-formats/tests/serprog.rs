@@ -132,7 +132,7 @@ fn a_client_that_is_out_of_step_sends_nothing_more() {
         sent.take();
         client.spi(&[0xC7], &mut []).unwrap_err();
         drop(client);
-        assert_eq!(sent.take(), []);
+        assert_eq!(sent.take(), [0; 0]);
     }
 }
 

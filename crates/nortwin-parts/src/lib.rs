@@ -1,7 +1,8 @@
-//! The M25PE80, M25PE16 and M25P64 datasheets as constant data.
+//! The datasheets of SPI NOR flash chips as constant data.
 //!
 //! The twin (`nortwin`) and the driver (`nortwin-driver`) both take their behaviour from a
-//! [`Part`] and never ask for one by name. Times are whole picoseconds, which holds every
+//! [`Part`] and never ask for one by name. A part is a table of [`Command`]s, its [`Registers`] as
+//! masks, its protection table and its times. Times are whole picoseconds, which holds every
 //! datasheet formula exactly.
 //!
 //! ```
@@ -15,19 +16,33 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod action;
+mod command;
+mod families;
+mod frame;
 mod instruction;
+mod limit;
 mod part;
 mod pin;
+mod protection;
 mod registers;
-mod table;
+mod status;
 mod timing;
+mod traits;
+mod usual;
 
+pub use action::{Action, Mode, Space};
+pub use command::{Command, Continuous, States};
+pub use families::*;
+pub use frame::{Address, Framing, Lanes};
 pub use instruction::Instruction;
+pub use limit::{Conditions, Limit};
 pub use part::{Activity, Part, Topic};
 pub use pin::Pin;
-pub use registers::{LockRegister, Status};
-pub use table::{M25P64, M25PE16, M25PE80, M25PE80_50MHZ, M25PE80_T7Y, PARTS};
-pub use timing::{Limit, Timing};
+pub use registers::{Access, Field, Registers, Role};
+pub use status::{LockRegister, Status};
+pub use timing::Timing;
+pub use traits::{AfterId, Otp, Traits};
 
 /// Bytes in a page: the most that one PP or PW takes, and what PE erases.
 pub const PAGE_SIZE: u32 = 256;

@@ -45,6 +45,16 @@ pub enum Error {
         /// The chip's time.
         now: Time,
     },
+    /// Direct access went past the end of the OTP area, or the part has none.
+    #[non_exhaustive]
+    OutOfOtp {
+        /// The chip's part.
+        part: &'static Part,
+        /// The first offset asked for.
+        offset: u32,
+        /// The number of bytes asked for.
+        len: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -58,6 +68,15 @@ impl fmt::Display for Error {
                 counted(*len as u64, "byte"),
                 size - 1
             ),
+            Self::OutOfOtp { part, offset, len } => match part.otp() {
+                None => write!(f, "the {part} has no OTP area"),
+                Some(otp) => write!(
+                    f,
+                    "{} at offset {offset} would go past the {part}'s {} bytes of OTP",
+                    counted(*len as u64, "byte"),
+                    otp.size()
+                ),
+            },
             Self::ZeroClock => write!(f, "the clock must be at least 1 Hz"),
             Self::TimeReversed { time, now } => {
                 write!(f, "time cannot go back to {time:?}: the chip is at {now:?}")

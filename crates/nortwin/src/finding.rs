@@ -1,6 +1,7 @@
 //! Findings, and the bounded log of them.
 
 use std::fmt;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use crate::{Rule, Severity, Time};
@@ -12,16 +13,56 @@ use crate::{Rule, Severity, Time};
 pub struct Finding {
     /// The rule that was broken.
     pub rule: Rule,
-    /// The rule's severity, or [`Severity::Error`] if the rule is denied.
+    /// The rule's severity, or [`Severity::Error`] if the rule is denied. A few rules are graver or
+    /// milder in some cases.
     pub severity: Severity,
     /// When it first happened.
     pub time: Time,
-    /// What happened, with its numbers, and the likely fix.
+    /// What happened, with its numbers, and the likely fix. Where repeats differ in a measured time
+    /// or rate, it is the worst of them.
     pub message: String,
     /// The datasheet and its section, such as `M25P64 (ST, 2007) §6.8`.
     pub section: String,
     /// How often the same thing has happened. In an [`Event`](crate::Event) it is 1.
     pub count: u64,
+    pub(crate) measure: Option<Measure>,
+}
+
+/// What tells findings apart whose messages hold a measured time or rate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Measure {
+    /// Stands for the message without the measurement.
+    kind: u64,
+    /// How far the measurement is past its limit.
+    excess: u128,
+}
+
+impl Measure {
+    pub(crate) fn new(kind: impl Hash, excess: u128) -> Self {
+        let mut hasher = DefaultHasher::new();
+        kind.hash(&mut hasher);
+        Self { kind: hasher.finish(), excess }
+    }
+}
+
+impl Finding {
+    /// Counts `other` in with this finding, if it says the same but for a measured time or rate,
+    /// and says whether it did. The message is then that of the worse measurement.
+    pub fn absorb(&mut self, other: &Self) -> bool {
+        let is_same = (self.rule, self.severity) == (other.rule, other.severity)
+            && match (self.measure, other.measure) {
+                (Some(ours), Some(theirs)) => ours.kind == theirs.kind,
+                _ => self.message == other.message,
+            };
+        if is_same {
+            self.count += other.count;
+            let excess = |finding: &Self| finding.measure.map(|measure| measure.excess);
+            if excess(other) > excess(self) {
+                (self.message, self.measure) = (other.message.clone(), other.measure);
+            }
+        }
+        is_same
+    }
 }
 
 impl fmt::Display for Finding {
@@ -99,8 +140,7 @@ impl Findings {
         log.by_severity[finding.severity as usize] += 1;
         let mut of_this_rule = 0;
         for kept in log.kept.iter_mut().filter(|kept| kept.rule == finding.rule) {
-            if kept.severity == finding.severity && kept.message == finding.message {
-                kept.count += 1;
+            if kept.absorb(finding) {
                 return;
             }
             of_this_rule += 1;

@@ -1,4 +1,4 @@
-//! A software twin of the M25PE80, M25PE16 and M25P64 SPI NOR flash chips.
+//! A software twin of SPI NOR flash chips. [`PARTS`] lists them.
 //!
 //! A real chip drops a wrong instruction in silence, and tears data when power fails. The twin does
 //! the same, says why in a [`Finding`], and does it again on demand. It is written from the
@@ -30,7 +30,7 @@
 //!
 //! The feature `explore`, on by default, builds the explorer and brings in `rayon`.
 
-mod array;
+mod cells;
 mod chip;
 mod error;
 mod event;
@@ -38,27 +38,25 @@ mod event;
 pub mod explore;
 mod finding;
 pub mod hal;
-mod locks;
+mod level;
 pub mod monitor;
-mod pins;
 mod random;
 mod rule;
 mod stats;
-mod tearing;
 mod time;
-mod wear;
+mod wire;
 mod words;
 
+pub use cells::tearing::Tearing;
+pub use cells::wear::Lifetime;
 pub use chip::{Chip, ChipBuilder};
 pub use error::Error;
 pub use event::{Cycle, Event, Transaction};
 pub use finding::{Finding, Findings};
 #[doc(inline)]
 pub use hal::Twin;
+pub use level::{Io, Level};
 pub use nortwin_parts::*;
-pub use pins::Level;
 pub use rule::{Rule, Severity};
 pub use stats::Stats;
-pub use tearing::Tearing;
 pub use time::Time;
-pub use wear::Lifetime;

@@ -55,7 +55,8 @@ macro_rules! rules {
                 match self { $(Self::$variant => $name,)* }
             }
 
-            /// The severity of its findings, unless it is denied.
+            /// The severity of its findings, unless it is denied. `unknown-instruction` is graver for a
+            /// write or a repeated poll, and `address-length` milder where it is not certain.
             pub const fn severity(self) -> Severity {
                 match self { $(Self::$variant => Severity::$severity,)* }
             }
@@ -70,8 +71,8 @@ macro_rules! rules {
 
 rules! {
     WriteNotEnabled "write-not-enabled" Error "a write, program or erase came without WREN",
-    Busy "busy" Error "an instruction other than RDSR came during a cycle",
-    Protected "protected" Error "BP bits, a lock, TSL, or SRWD with W blocked an instruction",
+    Busy "busy" Error "an instruction that needs an idle chip came during a cycle",
+    Protected "protected" Error "BP bits, a lock, TSL, or a register's protection blocked an instruction",
     NotByteAligned "not-byte-aligned" Error "S rose off a byte boundary",
     WrongLength "wrong-length" Error "an instruction had too few or too many bytes",
     Asleep "asleep" Error "an instruction other than RDP came in deep power-down",
@@ -79,7 +80,7 @@ rules! {
     PowerUpDelay "power-up-delay" Error "S fell within tVSL, or a write came within tPUW",
     WakeDelay "wake-delay" Error "S fell within tRDP of RDP",
     SleepDelay "sleep-delay" Error "RDP came within tDP of DP",
-    ResetRecovery "reset-recovery" Error "S fell within tRHSL of a reset",
+    ResetRecovery "reset-recovery" Error "S fell too soon after a reset",
     InReset "in-reset" Error "RESET was low during a transaction",
     PoweredOff "powered-off" Error "the supply was below VWI during a transaction",
     NoSelectEdge "no-select-edge" Error "S has been low since power-up",
@@ -112,10 +113,10 @@ rules! {
     ProgramNeedsErase "program-needs-erase" Warning "PP asked for a 1 where a cell holds 0",
     EnduranceExceeded "endurance-exceeded" Warning "a page was erased past its rated cycles",
     LockedDown "locked-down" Warning "WRLR tried to change a locked-down register",
-    ReservedBits "reserved-bits" Warning "WRLR set bits that must be 0",
-    CycleInterrupted "cycle-interrupted" Warning "power loss or RESET cut a cycle short",
+    ReservedBits "reserved-bits" Warning "an instruction set bits that must be 0",
+    CycleInterrupted "cycle-interrupted" Warning "power loss or a reset cut a cycle short",
     UnknownInstruction "unknown-instruction" Note "the part has no such instruction",
-    ReadPastEnd "read-past-end" Note "RDID or RDLR was clocked past its last byte",
+    ReadPastEnd "read-past-end" Note "an ID or a lock was clocked past its last byte",
     ReadMismatch "read-mismatch" Error "a captured chip read back other data than it should hold",
     CycleTooLong "cycle-too-long" Error "a captured chip was busy past the datasheet's maximum",
     StatusMismatch "status-mismatch" Warning "a captured chip's status departs from its datasheet",
@@ -127,6 +128,24 @@ rules! {
     Glitch "glitch" Note "a capture has a stray pulse, lost clocks or a stuck line",
     UnresolvedTiming "unresolved-timing" Note "a capture's sample rate cannot resolve some limits",
     BusNotFlushed "bus-not-flushed" Warning "S rose after an SpiBus write, with no flush between",
+    Tclqv "tCLQV" Warning "C rose before the chip's output was valid",
+    AddressPastEnd "address-past-end" Warning "a write or erase had an address past the array",
+    SplitInstruction "split-instruction" Warning "S rose between an instruction and its answer",
+    NotModelled "not-modelled" Error "the part has the instruction, and nortwin does not model it",
+    Suspended "suspended" Error "a suspended cycle forbade an instruction, or its block was read",
+    SuspendIgnored "suspend-ignored" Note "SUSPEND or RESUME had no cycle that it could act on",
+    SuspendTooSoon "suspend-too-soon" Error "SUSPEND came too soon after RESUME",
+    ResetNotEnabled "reset-not-enabled" Error "RST did not come straight after RSTEN",
+    WrongMode "wrong-mode" Error "secured OTP mode or a run of CP forbade an instruction",
+    OtpAddress "otp-address" Error "an address named no security register",
+    AddressLength "address-length" Error "a read had three address bytes for four, or four for three",
+    QuadNotEnabled "quad-not-enabled" Error "an instruction on four lanes came while QE was 0",
+    WrongQuadEnable "wrong-quad-enable" Warning "a write set the bit that is QE on other makers' chips",
+    WrongLanes "wrong-lanes" Error "the host used other lanes than the instruction does",
+    DummyClocks "dummy-clocks" Error "the host gave too many or too few dummy clocks",
+    Contention "contention" Error "the host drove a line that the chip was driving",
+    ContinuousRead "continuous-read" Error "an opcode came while the chip was in continuous read",
+    FloatingModeBits "floating-mode-bits" Warning "the host let the lines float in the mode byte",
 }
 
 impl Rule {

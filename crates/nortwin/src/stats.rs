@@ -1,9 +1,9 @@
 //! What the chip has done, and the charge that it has drawn.
 
 use crate::time::PS_PER_SECOND;
-use crate::{Activity, Chip, Instruction, Limit, Time};
+use crate::{Instruction, Time};
 
-/// Totals since the chip was made; see [`Chip::stats`].
+/// Totals since the chip was made; see [`Chip::stats`](crate::Chip::stats).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
@@ -15,89 +15,50 @@ pub struct Stats {
     pub cycles: u64,
     /// Time spent in cycles.
     pub busy: Time,
-    pub(crate) executed: [u64; Instruction::ALL.len()],
+    executed: Executed,
     /// In microampere-picoseconds, up to `metered_until`.
-    charge: u128,
-    metered_until: Time,
+    pub(crate) charge: u128,
+    pub(crate) metered_until: Time,
     /// How long S was low since then, in transactions that have ended.
-    selected: Time,
+    pub(crate) selected: Time,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Executed([u64; Instruction::ALL.len()]);
+
+impl Default for Executed {
+    fn default() -> Self {
+        Self([0; Instruction::ALL.len()])
+    }
 }
 
 impl Stats {
     /// How often the chip carried an instruction out.
     pub fn count(&self, instruction: Instruction) -> u64 {
-        self.executed[instruction as usize]
+        self.executed.0[instruction as usize]
+    }
+
+    #[inline]
+    pub(crate) fn note_executed(&mut self, instruction: Instruction) {
+        self.executed.0[instruction as usize] += 1;
+    }
+
+    /// Brings the totals up to `now`. The chip drew the two currents, in microamperes, while S was
+    /// high and while it was low; S has been low for `selected` in the transaction under way.
+    pub(crate) fn meter(&mut self, now: Time, selected: Time, currents: [u32; 2], is_busy: bool) {
+        let span = now - std::mem::replace(&mut self.metered_until, now);
+        let selected = std::mem::take(&mut self.selected) + selected;
+        for (time, current) in [span - selected, selected].into_iter().zip(currents) {
+            self.charge += time.as_ps() * u128::from(current);
+        }
+        if is_busy {
+            self.busy += span;
+        }
     }
 
     /// An upper bound on the charge drawn from VCC, in coulombs: the DC table's highest current in
     /// each state, over the simulated time spent in it.
     pub fn max_charge_coulombs(&self) -> f64 {
         self.charge as f64 / (PS_PER_SECOND as f64 * 1e6)
-    }
-}
-
-impl Chip {
-    /// Instruction counts, busy time and charge, up to now.
-    ///
-    /// ```
-    /// use nortwin::{Chip, Instruction, M25P64, Time};
-    ///
-    /// let mut chip = Chip::new(&M25P64);
-    /// chip.spi(&[0x06], 0);
-    /// chip.spi(&[0xC7], 0);
-    /// chip.wait_ready();
-    /// assert_eq!(chip.stats().count(Instruction::Be), 1);
-    /// assert_eq!(chip.stats().busy, Time::from_secs(68));
-    /// ```
-    pub fn stats(&self) -> Stats {
-        let mut stats = self.stats.clone();
-        let span = self.now - stats.metered_until;
-        let selected = std::mem::take(&mut stats.selected) + self.unmetered_selection();
-        let charge = |time: Time, selected| time.as_ps() * u128::from(self.current_ua(selected));
-        stats.charge += charge(selected, true) + charge(span - selected, false);
-        stats.metered_until = self.now;
-        if self.cycle.is_some() {
-            stats.busy += span;
-        }
-        stats
-    }
-
-    /// Brings the totals up to now. Whatever changes the current, S apart, calls this first.
-    pub(crate) fn meter(&mut self) {
-        self.stats = self.stats();
-    }
-
-    /// S is about to rise.
-    #[inline]
-    pub(crate) fn meter_selection(&mut self) {
-        self.stats.selected += self.unmetered_selection();
-    }
-
-    #[inline]
-    fn unmetered_selection(&self) -> Time {
-        let since = self.selection.start.max(self.stats.metered_until);
-        if self.is_selected() { self.now - since } else { Time::ZERO }
-    }
-
-    /// The current falls only tDP after DP (M25PE80 §6.16), so that time is paid for in advance.
-    pub(crate) fn meter_falling_asleep(&mut self) {
-        self.meter();
-        let current = |activity| self.part.current_ua(activity);
-        let extra = current(Activity::Standby) - current(Activity::DeepPowerDown);
-        self.stats.charge += self.limit(Limit::Dp).as_ps() * u128::from(extra);
-    }
-
-    fn current_ua(&self, selected: bool) -> u32 {
-        let current = |activity| self.part.current_ua(activity);
-        // The tables give cycle currents with S high, so polling adds to them.
-        let bus = if selected { current(Activity::Selected) } else { 0 };
-        match &self.cycle {
-            _ if self.power.supply_mv == 0 => 0,
-            Some(cycle) if cycle.fast => bus + current(Activity::FastCycle),
-            Some(cycle) => bus + current(Activity::Cycle(cycle.instruction)),
-            None if selected => bus,
-            None if self.power.asleep => current(Activity::DeepPowerDown),
-            None => current(Activity::Standby),
-        }
     }
 }

@@ -52,11 +52,7 @@ pub(super) enum Novelty {
 impl Seen {
     pub(super) fn add(&mut self, finding: &Finding) -> Novelty {
         let OfRule { kept, more } = self.0.entry(finding.rule).or_default();
-        let is_same = |old: &&mut Finding| {
-            (old.severity, &old.message) == (finding.severity, &finding.message)
-        };
-        if let Some(old) = kept.iter_mut().find(is_same) {
-            old.count += 1;
+        if kept.iter_mut().any(|old| old.absorb(finding)) {
             Novelty::Counted
         } else if kept.len() < MAX_SHOWN {
             kept.push(finding.clone());

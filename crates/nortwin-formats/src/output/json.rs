@@ -8,6 +8,7 @@ use nortwin::{Event, Finding, Instruction, Rule, Severity};
 use serde::Serialize;
 
 use super::item::{Item, Place};
+use super::rows::lanes_of;
 use super::sink::{Error, Sink};
 use super::summary::{FailedExpect, Summary};
 use super::words::Hex;
@@ -31,6 +32,10 @@ enum Line<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         line: Option<u64>,
         findings: Vec<FindingFields<'a>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        lanes: Option<[u8; 3]>,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        effects: &'a [String],
     },
     Finding {
         #[serde(flatten)]
@@ -119,7 +124,7 @@ impl Sink for Json {
                 start_ns: transaction.start.as_ns(),
                 end_ns: transaction.end.as_ns(),
                 instruction: transaction.instruction.map(Instruction::name),
-                address: transaction.address,
+                address: transaction.sent_address,
                 mosi: Hex::packed(transaction.mosi),
                 miso: Hex::packed(transaction.miso),
                 clocks: transaction.clocks,
@@ -127,6 +132,8 @@ impl Sink for Json {
                 ignored: transaction.ignored.map(Rule::name),
                 line: place.line,
                 findings: transaction.findings.iter().map(|each| fields(each, place)).collect(),
+                lanes: lanes_of(transaction),
+                effects: transaction.effects,
             },
             Item::Event(Event::Finding(finding)) => {
                 Line::Finding { fields: fields(finding, place), line: place.line }

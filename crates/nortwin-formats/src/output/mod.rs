@@ -80,20 +80,21 @@ impl Outputs {
 
     /// Adds a VCD file.
     pub fn add_waveform(&self, file: impl Destination) -> Result<(), Error> {
-        let part = lock(&self.0).summary.part;
-        self.add(waveform::Waveform::new(file, part)?);
+        self.add(waveform::Waveform::new(file, self.part())?);
         Ok(())
     }
 
     /// Adds an HTML report under this heading.
     pub fn add_report(&self, file: impl Destination, title: &str) {
-        self.add(report::Report::new(file, title));
+        self.add(report::Report::new(file, title, self.part()));
     }
 
     /// Adds one of the forms for stdout or stderr.
     pub fn add_console(&self, console: Console) {
         match console {
-            Console::Transcript => self.add(transcript::Transcript::new(Screen::stdout())),
+            Console::Transcript => {
+                self.add(transcript::Transcript::new(Screen::stdout(), self.part()))
+            }
             Console::Findings => self.add(findings::Grouped::default()),
             Console::Log => self.add(findings::Log::new()),
             Console::Json => self.add(json::Json::new()),
@@ -102,7 +103,11 @@ impl Outputs {
 
     /// Adds a transcript in plain text, which `stream` is given at each [`flush`](Self::flush).
     pub fn add_transcript(&self, stream: impl Write + Send + 'static) {
-        self.add(transcript::Transcript::new(Screen::plain(Box::new(stream))));
+        self.add(transcript::Transcript::new(Screen::plain(Box::new(stream)), self.part()));
+    }
+
+    fn part(&self) -> &'static Part {
+        lock(&self.0).summary.part
     }
 
     fn add(&self, sink: impl Sink + 'static) {

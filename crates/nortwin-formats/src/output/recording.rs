@@ -17,7 +17,7 @@ pub struct Recording {
 impl Recording {
     /// `title` is the report's heading.
     pub fn new(part: &'static Part, title: &str) -> Self {
-        Self { draft: Draft::new(title), summary: Summary::new(part) }
+        Self { draft: Draft::new(title, part), summary: Summary::new(part) }
     }
 
     /// For the chip's observer to call.

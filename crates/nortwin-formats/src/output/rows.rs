@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use nortwin::{Event, Finding, Instruction, Rule, Severity, Status, Time, Transaction};
+use nortwin::{Action, Event, Finding, Part, Rule, Severity, Space, Time, Transaction};
 
 use super::item::Place;
 use super::words::{Hex, counted, grouped};
@@ -38,6 +38,7 @@ pub(super) struct Row {
     pub(super) count: u64,
     ignored: Option<Rule>,
     busy: Option<Time>,
+    effects: Vec<String>,
     /// Each with whether the script expects it.
     pub(super) findings: Vec<(Finding, bool)>,
     /// The clocks and the answer of a poll that the next may be folded into.
@@ -45,25 +46,32 @@ pub(super) struct Row {
 }
 
 /// Holds the latest row back, since the next event may add to it.
-#[derive(Clone, Default)]
-pub(super) struct Rows(Option<Row>);
+#[derive(Clone)]
+pub(super) struct Rows {
+    part: &'static Part,
+    latest: Option<Row>,
+}
 
 impl Rows {
+    pub(super) fn new(part: &'static Part) -> Self {
+        Self { part, latest: None }
+    }
+
     /// Gives the row that this event shows to be complete.
     pub(super) fn push(&mut self, event: &Event, place: &Place) -> Option<Row> {
         let mark = |finding: &Finding| (finding.clone(), place.expects(finding));
-        let row = match (*event, &mut self.0) {
-            (Event::Transaction(poll), Some(row)) if row.is_repeated_by(poll) => {
+        let row = match (*event, &mut self.latest) {
+            (Event::Transaction(poll), Some(row)) if row.is_repeated_by(self.part, poll) => {
                 (row.count, row.end) = (row.count + 1, poll.end);
                 return None;
             }
             (Event::Transaction(transaction), _) => Row {
                 findings: transaction.findings.iter().map(mark).collect(),
-                ..Row::of_transaction(transaction)
+                ..Row::of_transaction(self.part, transaction)
             },
             (Event::CycleStarted(cycle), Some(row)) if place.line.is_some() => {
                 // Only a script's cycle is sure to last as long as it is due to.
-                row.busy = Some(cycle.end - cycle.start);
+                row.busy = Some(cycle.busy_time());
                 return None;
             }
             (Event::Finding(finding), Some(row))
@@ -81,13 +89,17 @@ impl Rows {
             (Event::Supply { time, millivolts, .. }, _) => {
                 Row::at(time, "supply", format!("{} V", f64::from(millivolts) / 1000.0))
             }
+            (Event::CycleSuspended(cycle), Some(row)) => {
+                row.effects.push(format!("the {cycle} pauses"));
+                return None;
+            }
             _ => return None,
         };
-        self.0.replace(Row { line: place.line, ..row })
+        self.latest.replace(Row { line: place.line, ..row })
     }
 
     pub(super) fn flush(&mut self) -> Option<Row> {
-        self.0.take()
+        self.latest.take()
     }
 }
 
@@ -105,60 +117,67 @@ impl Row {
             count: 0,
             ignored: None,
             busy: None,
+            effects: Vec::new(),
             findings: Vec::new(),
             poll: None,
         }
     }
 
-    fn of_transaction(transaction: &Transaction) -> Self {
-        let Transaction { start, end, instruction, address, mosi, miso, clocks, ignored, .. } =
-            *transaction;
+    fn of_transaction(part: &Part, transaction: &Transaction) -> Self {
+        let Transaction { start, end, instruction, mosi, miso, clocks, ignored, .. } = *transaction;
+        let (address, register) = (transaction.sent_address, register_read_by(part, transaction));
         let name: Cow<_> = match (instruction, mosi.first()) {
             (Some(instruction), _) => instruction.name().into(),
             (None, Some(opcode)) => format!("{opcode:02X}h").into(),
             (None, None) => "select".into(),
         };
         let lane = match instruction {
-            Some(Instruction::Rdsr) => Lane::Status,
+            _ if register.is_some() => Lane::Status,
             Some(instruction) if instruction.is_read() => Lane::Read,
             Some(instruction) if instruction.needs_write_enable() => Lane::Write,
             _ => Lane::Other,
         };
-        let header = instruction.map_or(1, Instruction::header_len);
+        let header = transaction.header_len();
         let is_read = matches!(lane, Lane::Read | Lane::Status) && mosi.len() > header;
         let mut row = Self { end, lane, address, ignored, count: 1, ..Self::at(start, name, "") };
         if is_read {
-            row.show_answer(miso.get(header..).unwrap_or_default());
+            let answer = miso.get(header..).unwrap_or_default();
+            row.text.push_str("→ ");
+            match register.filter(|_| ignored.is_none()) {
+                Some(number) => show_register(&mut row.text, part, number, answer),
+                None => row.show_data(answer),
+            }
         } else {
             // An address that is cut short has no column, so it shows as data.
-            let data = mosi.get(if address.is_some() { 4 } else { 1 }..).unwrap_or_default();
-            row.show_data(data);
+            let address_len = address.map_or(0, |_| transaction.framing.address_len);
+            let skipped = usize::from(address_len) + usize::from(!transaction.is_continued);
+            row.show_data(mosi.get(skipped..).unwrap_or_default());
         }
-        if clocks % 8 != 0 {
-            row.add_text(&format!("+ {}", counted(clocks % 8, "bit")));
+        let lanes = lanes_of(transaction);
+        if transaction.stray_clocks != 0 {
+            let unit = if lanes.is_some() { "clock" } else { "bit" };
+            row.add_text(&format!("+ {}", counted(transaction.stray_clocks.into(), unit)));
         }
+        if let Some([opcode, header, data]) = lanes {
+            row.add_text(&format!("({opcode}-{header}-{data})"));
+        }
+        row.effects = transaction.effects.to_vec();
         if transaction.partial {
             row.add_text("(cut off by the capture)");
         }
-        row.poll = is_plain_poll(transaction).then(|| (clocks, miso.to_vec()));
+        row.poll = is_plain_poll(part, transaction).then(|| (clocks, miso.to_vec()));
         row
     }
 
-    fn is_repeated_by(&self, next: &Transaction) -> bool {
+    fn is_repeated_by(&self, part: &Part, next: &Transaction) -> bool {
         // What MISO reads during the opcode is noise on a real bus.
         let same = |(clocks, miso): &(u64, Vec<u8>)| {
             *clocks == next.clocks && miso.get(1..) == next.miso.get(1..)
         };
-        is_plain_poll(next) && self.ignored == next.ignored && self.poll.as_ref().is_some_and(same)
-    }
-
-    fn show_answer(&mut self, answer: &[u8]) {
-        self.text.push_str("→ ");
-        if self.lane == Lane::Status && self.ignored.is_none() {
-            show_statuses(&mut self.text, answer);
-        } else {
-            self.show_data(answer);
-        }
+        is_plain_poll(part, next)
+            && next.instruction.is_some_and(|it| it.name() == self.name)
+            && self.ignored == next.ignored
+            && self.poll.as_ref().is_some_and(same)
     }
 
     fn show_data(&mut self, data: &[u8]) {
@@ -178,12 +197,13 @@ impl Row {
         rules.extend(self.ignored);
         rules.sort();
         rules.dedup();
-        let rules = rules.iter().map(|rule| rule.name()).collect::<Vec<_>>().join(", ");
-        match (self.ignored, self.busy) {
-            (Some(_), _) => format!("ignored: {rules}"),
-            (None, Some(busy)) if rules.is_empty() => format!("busy {busy}"),
-            (None, Some(busy)) => format!("busy {busy}, {rules}"),
-            (None, None) => rules,
+        let busy = self.busy.filter(|_| self.ignored.is_none()).map(|busy| format!("busy {busy}"));
+        let words = busy.iter().chain(&self.effects).map(String::as_str);
+        let words: Vec<_> = words.chain(rules.iter().map(|rule| rule.name())).collect();
+        match self.ignored {
+            // A real chip would not have ignored it.
+            None | Some(Rule::NotModelled) => words.join(", "),
+            Some(_) => format!("ignored: {}", words.join(", ")),
         }
     }
 
@@ -192,8 +212,24 @@ impl Row {
     }
 }
 
-fn is_plain_poll(transaction: &Transaction) -> bool {
-    transaction.instruction == Some(Instruction::Rdsr)
+/// The lanes of the opcode, the address and the data, unless all are on one. A read that is
+/// continued has none for its opcode.
+pub(super) fn lanes_of(transaction: &Transaction) -> Option<[u8; 3]> {
+    let (framing, opcode) = (transaction.framing, u8::from(!transaction.is_continued));
+    (!framing.is_plain())
+        .then(|| [opcode, framing.header_lanes.count(), framing.data_lanes.count()])
+}
+
+/// The number of the register that a transaction reads, if it reads one.
+pub(super) fn register_read_by(part: &Part, transaction: &Transaction) -> Option<u8> {
+    match part.command(transaction.instruction?)?.action {
+        Action::Read(Space::Register(number)) => Some(number),
+        _ => None,
+    }
+}
+
+fn is_plain_poll(part: &Part, transaction: &Transaction) -> bool {
+    register_read_by(part, transaction).is_some()
         && transaction.findings.is_empty()
         && !transaction.partial
         && transaction.miso.len() <= LISTED_BYTES
@@ -226,20 +262,19 @@ fn show_bytes(text: &mut String, bytes: &[u8]) -> bool {
 }
 
 /// One RDSR may read the register many times over, and see it change.
-fn show_statuses(text: &mut String, answer: &[u8]) {
+fn show_register(text: &mut String, part: &Part, number: u8, answer: &[u8]) {
     let mut runs = answer.chunk_by(|a, b| a == b);
     for (index, run) in runs.by_ref().take(4).enumerate() {
-        let status = Status(run[0]);
-        let _ = write!(text, "{}{:02X}", if index > 0 { ", then " } else { "" }, status.0);
-        let bp = format!("BP={}", status.bp());
-        let flags = [
-            (status.srwd(), "SRWD"),
-            (status.bp() > 0, &bp),
-            (status.wel(), "WEL"),
-            (status.wip(), "WIP"),
-        ];
-        for (_, flag) in flags.iter().filter(|(set, _)| *set) {
-            let _ = write!(text, " {flag}");
+        let _ = write!(text, "{}{:02X}", if index > 0 { ", then " } else { "" }, run[0]);
+        let (registers, mut shown) = (u32::from(run[0]) << (8 * number), 0);
+        for field in part.registers().fields().iter().rev() {
+            if registers & field.mask & !shown != 0 {
+                let _ = match field.mask.count_ones() {
+                    1 => write!(text, " {}", field.name),
+                    _ => write!(text, " {}={}", field.name, field.of(registers)),
+                };
+            }
+            shown |= field.mask;
         }
         if run.len() > 1 {
             let _ = write!(text, " ({} bytes)", grouped(run.len() as u64));

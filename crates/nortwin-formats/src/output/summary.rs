@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use nortwin::{
-    Chip, Cycle, Event, Finding, Instruction, Lifetime, PAGE_SIZE, Part, Rule, Severity, Status,
-    Time, Transaction,
+    Chip, Cycle, Event, Finding, Instruction, Lifetime, PAGE_SIZE, Part, Rule, Severity, Time,
+    Transaction,
 };
 
 use super::item::{Item, Place};
+use super::rows::register_read_by;
 use super::words::{counted, grouped};
 
 const MAX_FAILED_EXPECTS_KEPT: usize = 100;
@@ -56,7 +57,8 @@ pub(super) struct Summary {
     pub(super) page_erases: u64,
     pub(super) max_charge_coulombs: Option<f64>,
     pub(super) lifetime: Option<Lifetime>,
-    last_status: Status,
+    /// What the latest read of each register showed.
+    last_registers: u32,
 }
 
 impl Summary {
@@ -78,7 +80,7 @@ impl Summary {
             page_erases: 0,
             max_charge_coulombs: None,
             lifetime: None,
-            last_status: Status(0),
+            last_registers: 0,
         }
     }
 
@@ -89,7 +91,7 @@ impl Summary {
             }
             Item::Event(Event::Finding(finding)) => self.count_finding(finding, place),
             Item::Event(Event::CycleStarted(cycle)) => self.count_wear(cycle),
-            Item::Event(Event::CycleEnded(cycle)) => self.busy += cycle.end - cycle.start,
+            Item::Event(Event::CycleEnded(cycle)) => self.busy += cycle.busy_time(),
             Item::FailedExpect(message) => {
                 self.failed_expects += 1;
                 if self.first_failed_expects.len() < MAX_FAILED_EXPECTS_KEPT {
@@ -108,10 +110,13 @@ impl Summary {
             self.ignored += 1;
         } else if let Some(instruction) = transaction.instruction {
             *self.instructions.entry(instruction).or_default() += 1;
-            // FFh is no status: bits 5 and 6 always read 0.
-            if let (Instruction::Rdsr, &[_, .., status @ ..=0xFE]) = (instruction, transaction.miso)
+            // FFh is what a line that nothing drives reads.
+            if let (Some(number), &[_, .., value @ ..=0xFE]) =
+                (register_read_by(self.part, transaction), transaction.miso)
             {
-                self.last_status = Status(status);
+                let mut registers = self.last_registers.to_le_bytes();
+                registers[usize::from(number)] = value;
+                self.last_registers = u32::from_le_bytes(registers);
             }
         }
     }
@@ -126,7 +131,7 @@ impl Summary {
 
     fn count_wear(&mut self, cycle: &Cycle) {
         let erases = self.part.erase_size(cycle.instruction).is_some();
-        let programs = matches!(cycle.instruction, Instruction::Pp | Instruction::Pw);
+        let programs = cycle.instruction.usual().action.programs();
         let [first, end] = [cycle.range.start, cycle.range.end].map(|at| (at / PAGE_SIZE) as usize);
         for page in self.pages.get_mut(first..end).unwrap_or_default() {
             page.erases = page.erases.saturating_add(erases.into());
@@ -139,7 +144,7 @@ impl Summary {
         self.elapsed = elapsed;
         let pages = (0..).step_by(PAGE_SIZE as usize).zip(&mut self.pages);
         let Some(chip) = chip else {
-            let protected = self.part.protected_range(self.last_status.bp());
+            let protected = self.part.protected_by(self.last_registers);
             return pages.for_each(|(address, page)| page.protected = protected.contains(&address));
         };
         // The chip as it was but for this run's erases, whatever else has aged it.

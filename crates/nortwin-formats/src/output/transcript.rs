@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use nortwin::Severity;
+use nortwin::{Part, Severity};
 
 use super::console::{BOLD, FAINT, Screen, style_of};
 use super::findings::{Novelty, Seen};
@@ -25,8 +25,8 @@ pub(super) struct Transcript {
 }
 
 impl Transcript {
-    pub(super) fn new(screen: Screen) -> Self {
-        let rows = Rows::default();
+    pub(super) fn new(screen: Screen, part: &'static Part) -> Self {
+        let rows = Rows::new(part);
         Self { screen, rows, unexpected_and_expected: Default::default(), has_header: false }
     }
 

@@ -1,28 +1,33 @@
 //! The options that a chip is made with.
 
-use super::observe::Watchers;
-use super::power::Power;
-use super::selection::Selection;
-use crate::array::{Array, PAGE};
-use crate::locks::Locks;
-use crate::pins::Inputs;
+use super::Chip;
+use super::state::inputs::{Host, Inputs};
+use super::state::locks::Locks;
+use super::state::modes::{History, Modes};
+use super::state::options::Options;
+use super::state::power::Power;
+use super::state::registers::RegisterFile;
+use super::state::selection::Selection;
+use super::state::watchers::Watchers;
+use crate::cells::array::{Array, PAGE};
 use crate::rule::RuleSet;
 use crate::time::BusClock;
-use crate::{Chip, Findings, Part, Stats, Tearing, Time, Timing};
+use crate::wire::Wire;
+use crate::{Conditions, Findings, Part, Stats, Tearing, Time, Timing};
 
 /// The highest clock at which every part takes every instruction.
 const DEFAULT_CLOCK_HZ: u32 = 20_000_000;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
-    pub(crate) timing: Timing,
-    pub(crate) seed: u64,
-    pub(crate) tearing: Tearing,
-    pub(crate) unique_id: [u8; 16],
-    pub(crate) undriven: u8,
-    pub(crate) early_wel: bool,
-    pub(crate) cycle_divisor: u32,
-    pub(crate) wear_out_seed: Option<u64>,
+impl Chip {
+    /// A chip with typical times and the other defaults of [`ChipBuilder`].
+    pub fn new(part: &'static Part) -> Self {
+        Self::builder(part).build()
+    }
+
+    /// A chip with options.
+    pub fn builder(part: &'static Part) -> ChipBuilder {
+        ChipBuilder::new(part)
+    }
 }
 
 /// Makes a [`Chip`].
@@ -43,7 +48,7 @@ pub struct ChipBuilder {
 }
 
 impl ChipBuilder {
-    pub(super) fn new(part: &'static Part) -> Self {
+    fn new(part: &'static Part) -> Self {
         let options = Options {
             timing: Timing::Typical,
             seed: 0,
@@ -52,6 +57,7 @@ impl ChipBuilder {
             undriven: 0xFF,
             early_wel: false,
             cycle_divisor: 1,
+            load_pf: Conditions::USUAL.load_pf,
             wear_out_seed: None,
         };
         Self { part, options, wear_out: false, pre_aged: 0 }
@@ -75,7 +81,8 @@ impl ChipBuilder {
         self
     }
 
-    /// The factory bytes that RDID ends with, on a part that has them. The default is all zero.
+    /// The factory bytes that RDID ends with, or that RDUID reads. A part with a shorter ID takes
+    /// the first of them. The default is all zero.
     pub fn unique_id(mut self, id: [u8; 16]) -> Self {
         self.options.unique_id = id;
         self
@@ -99,6 +106,13 @@ impl ChipBuilder {
         self
     }
 
+    /// The load on the chip's outputs, in picofarads. Some datasheets give a shorter tCLQV for a
+    /// light load. The default is 30.
+    pub fn load_pf(mut self, picofarads: u32) -> Self {
+        self.options.load_pf = picofarads;
+        self
+    }
+
     /// Lets bits stick in pages that are erased past their rated endurance. This is our model: one
     /// more bit in every 1,000 erases, up to 64 in a page.
     pub fn wear_out(mut self, wear_out: bool) -> Self {
@@ -115,26 +129,36 @@ impl ChipBuilder {
     /// Makes the chip.
     pub fn build(self) -> Chip {
         let Self { part, options, wear_out, pre_aged } = self;
-        Chip {
+        let mut conditions = Conditions::USUAL;
+        conditions.load_pf = options.load_pf;
+        let wire = Wire::new(part, &conditions);
+        let mut chip = Chip {
             part,
             options: Options { wear_out_seed: wear_out.then_some(options.seed), ..options },
             now: Time::ZERO,
-            next_alarm: Time::MAX,
+            next_alarm: wire.horizon(),
             clock: BusClock::new(DEFAULT_CLOCK_HZ),
-            inputs: Inputs::new(part),
+            safe_clock_hz: part.safe_clock_hz(),
+            wire,
+            inputs: Inputs::default(),
+            host: Host::default(),
             selection: Selection::NONE,
             power: Power::settled(),
-            // M25PE80 §9: delivered erased, with the status register at 0.
-            status: 0,
-            locks: Locks::default(),
-            cycle: None,
+            registers: RegisterFile::delivered(part.registers()),
+            modes: Modes::default(),
+            history: History::default(),
+            locks: Locks::after_reset(part),
+            running: None,
+            suspended: None,
             buffer: [0xFF; PAGE],
-            array: Array::new(part.size(), pre_aged),
+            array: Array::new(pre_aged),
             stats: Stats::default(),
             findings: Findings::default(),
             allowed: RuleSet::default(),
             denied: RuleSet::default(),
             watchers: Watchers::default(),
-        }
+        };
+        chip.follow_control_pins();
+        chip
     }
 }

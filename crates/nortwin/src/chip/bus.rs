@@ -3,9 +3,11 @@
 //! The waveform that this stands for is SPI mode 0: S falls, each bit takes one period with C
 //! rising in its middle, S rises, and tSHSL passes.
 
-use super::selection::Phase;
+use super::Chip;
+use super::state::selection::Phase;
+use crate::level::{lines_in, lines_out};
 use crate::time::BusClock;
-use crate::{Chip, Error, Limit, Time};
+use crate::{Error, Io, Lanes, Time};
 
 const HALF_PERIODS_PER_BYTE: u64 = 16;
 
@@ -24,7 +26,7 @@ impl Chip {
     #[inline]
     pub fn select(&mut self) {
         if !self.is_selected() {
-            self.inputs.wire.select_untimed(true);
+            self.wire.select_untimed(true);
             self.begin_transaction();
             self.check_levels_afresh();
         }
@@ -34,9 +36,9 @@ impl Chip {
     #[inline]
     pub fn deselect(&mut self) {
         if self.is_selected() {
-            self.end_transaction(self.selection.clock_hz, self.inputs.wire.is_held());
-            self.inputs.wire.select_untimed(false);
-            self.advance_ps(self.inputs.wire.limit(Limit::Shsl).as_ps());
+            self.end_transaction(self.selection.clock_hz, self.wire.is_held());
+            self.wire.select_untimed(false);
+            self.advance_ps(self.wire.limit(self.deselect_limit()).as_ps());
         }
     }
 
@@ -46,12 +48,42 @@ impl Chip {
         self.selection.phase != Phase::Deselected
     }
 
+    /// Sets how many lanes the host sends and receives on, until S next rises. On two or four,
+    /// [`write`](Self::write) drives the lines and [`read`](Self::read) lets them go.
+    ///
+    /// ```
+    /// use nortwin::{Chip, Lanes, M25P64, Rule};
+    ///
+    /// let mut chip = Chip::new(&M25P64);
+    /// chip.select();
+    /// chip.write(&[0x0B, 0, 0, 0]); // FAST_READ
+    /// chip.dummy(8);
+    /// chip.set_lanes(Lanes::Four); // but its data is on one lane
+    /// chip.read(&mut [0; 4]);
+    /// chip.deselect();
+    /// assert_eq!(chip.findings().count(Rule::WrongLanes), 1);
+    /// ```
+    pub fn set_lanes(&mut self, lanes: Lanes) {
+        self.host.lanes = lanes;
+        self.selection.is_watched |= lanes != Lanes::One;
+    }
+
+    /// Gives this many clocks with the data lines let go.
+    pub fn dummy(&mut self, clocks: u32) {
+        if self.is_selected() {
+            (self.host.gave_dummy_clocks, self.selection.is_watched) = (true, true);
+        }
+        for _ in 0..clocks {
+            self.clock_once(Io::RELEASED);
+        }
+    }
+
     /// Sends bytes, and drops what comes back.
     pub fn write(&mut self, mosi: &[u8]) {
         self.shift(mosi, &mut []);
     }
 
-    /// Receives bytes, and sends 00h meanwhile.
+    /// Receives bytes. On one lane it sends 00h meanwhile.
     pub fn read(&mut self, miso: &mut [u8]) {
         self.shift(&[], miso);
     }
@@ -67,26 +99,9 @@ impl Chip {
     }
 
     /// Clocks the top `count` bits of `mosi`, at most 8, and gives those received in the same
-    /// places.
+    /// places. On several lanes, `count` is rounded up to whole clocks.
     pub fn transfer_bits(&mut self, mosi: u8, count: u8) -> u8 {
-        let mut miso = 0;
-        for mask in (0..count.min(8)).map(|place| 0x80 >> place) {
-            let listening = self.begin_clocks();
-            let (q, place) = if listening {
-                (self.next_bit_out(), 0x80 >> self.selection.bits)
-            } else {
-                (None, mask)
-            };
-            if q.unwrap_or(self.options.undriven & place != 0) {
-                miso |= mask;
-            }
-            self.run_clock(1);
-            if listening {
-                self.latch_bit(mosi & mask != 0);
-            }
-            self.run_clock(1);
-        }
-        miso
+        self.shift_bits(Some(mosi), count.min(8), self.host.lanes == Lanes::One)
     }
 
     /// The rate at which bytes and bits are clocked.
@@ -125,7 +140,7 @@ impl Chip {
     #[inline]
     fn begin_clocks(&mut self) -> bool {
         // M25P64 §4.8: C is don't care in the hold condition, at any rate.
-        if self.inputs.wire.is_held() {
+        if self.wire.is_held() {
             self.selection.clocked_while_held = true;
             return false;
         }
@@ -143,21 +158,24 @@ impl Chip {
         }
         if !self.begin_clocks() {
             miso.fill(self.options.undriven);
-            return self.run_clock(left as u64 * HALF_PERIODS_PER_BYTE);
+            return self.run_bytes(left);
         }
         while left > 0 {
+            if self.selection.is_watched || self.selection.bits != 0 {
+                return self.shift_with_care(mosi, miso, left);
+            }
             if self.takes_runs() {
                 self.accept_run(mosi, miso, left);
                 return self.run_clock(left as u64 * HALF_PERIODS_PER_BYTE);
             }
-            let in_header = self.selection.phase == Phase::Header && self.selection.bits == 0;
-            if in_header && miso.is_empty() {
+            if self.selection.phase == Phase::Header && miso.is_empty() {
                 let taken = self.accept_header(mosi);
                 self.run_clock(taken as u64 * HALF_PERIODS_PER_BYTE);
                 (mosi, left) = (&mosi[taken..], left - taken);
                 continue;
             }
-            let answer = self.shift_byte(mosi.split_off_first().copied().unwrap_or(0));
+            let sent = mosi.split_off_first().copied().unwrap_or(0);
+            let answer = self.shift_byte(sent, HALF_PERIODS_PER_BYTE);
             if let Some(place) = miso.split_off_first_mut() {
                 *place = answer;
             }
@@ -165,16 +183,93 @@ impl Chip {
         }
     }
 
-    #[inline(always)]
-    fn shift_byte(&mut self, mosi: u8) -> u8 {
-        if self.selection.bits != 0 {
-            return self.transfer_bits(mosi, 8);
+    fn half_periods_per_byte(&self) -> u64 {
+        2 * u64::from(self.host.lanes.clocks_per_byte())
+    }
+
+    fn run_bytes(&mut self, count: usize) {
+        self.run_clock(count as u64 * self.half_periods_per_byte());
+    }
+
+    /// Like `shift`, for a host that may be out of step with the chip's bytes or lanes.
+    #[inline(never)]
+    fn shift_with_care(&mut self, mut mosi: &[u8], mut miso: &mut [u8], left: usize) {
+        let lanes = self.host.lanes;
+        let (drives, receives) = (lanes == Lanes::One || !mosi.is_empty(), !miso.is_empty());
+        if mosi.is_empty() {
+            self.note_reading();
         }
+        for left in (1..=left).rev() {
+            let selection = &self.selection;
+            let is_in_step = selection.bits == 0
+                && selection.lanes == lanes
+                && (lanes == Lanes::One || drives != selection.is_sending())
+                && lines_in(lanes) & !self.inputs.data_lines == 0;
+            if is_in_step && self.takes_runs() && !self.modes.ready_on_q {
+                self.accept_run(mosi, miso, left);
+                return self.run_bytes(left);
+            }
+            let sent = mosi.split_off_first().copied().unwrap_or(0);
+            let answer = match is_in_step {
+                true => self.shift_byte(sent, self.half_periods_per_byte()),
+                false => self.shift_bits(drives.then_some(sent), 8, receives),
+            };
+            if let Some(place) = miso.split_off_first_mut() {
+                *place = answer;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn shift_byte(&mut self, mosi: u8, half_periods: u64) -> u8 {
         let miso = self.next_byte_out().unwrap_or(self.options.undriven);
-        // The chip has the byte at its eighth rising edge, half a period before the end.
-        self.run_clock(HALF_PERIODS_PER_BYTE - 1);
+        // The chip has the byte at its last rising edge, half a period before the end.
+        self.run_clock(half_periods - 1);
         self.accept_byte(mosi, miso);
         self.run_clock(1);
         miso
+    }
+
+    /// Clocks the top `count` bits of a byte, which the host sends if it is given.
+    fn shift_bits(&mut self, mosi: Option<u8>, count: u8, receives: bool) -> u8 {
+        let lanes = self.host.lanes;
+        let (width, mut miso) = (lanes.count(), 0);
+        let bits_at = |byte: u8, place: u8| byte << place >> (8 - width);
+        for place in (0..count).step_by(width.into()) {
+            let is_heard = self.is_selected() && !self.wire.is_held();
+            let roles = self.selection.roles();
+            let matters = roles.reads != 0 && mosi.is_some() || roles.drives != 0 && receives;
+            if is_heard && matters && self.selection.lanes != lanes {
+                self.host.wrong_lanes.get_or_insert((lanes, self.selection.lanes));
+            }
+            let idle =
+                bits_at(self.options.undriven, if is_heard { self.selection.bits } else { place });
+            let sent =
+                mosi.map_or(Io::RELEASED, |byte| Io::new(lines_in(lanes), bits_at(byte, place)));
+            let output = self.clock_once(sent);
+            let sample = |lines: u8| (lines & lines_out(lanes)) >> u8::from(lanes == Lanes::One);
+            miso |=
+                (sample(output.high()) | idle & !sample(output.driven())) << (8 - width - place);
+        }
+        miso
+    }
+
+    /// One clock. It gives what the chip drove.
+    fn clock_once(&mut self, sent: Io) -> Io {
+        let is_held_by_io3 =
+            sent.line(3) == Some(false) && self.is_io3_hold() && self.is_selected();
+        self.selection.clocked_while_held |= is_held_by_io3;
+        if is_held_by_io3 || !self.begin_clocks() {
+            self.run_clock(2);
+            return Io::RELEASED;
+        }
+        let output = self.next_output();
+        self.note_drivers(sent.driven(), output.driven());
+        // IO0 and IO1 rest where Q does, and IO2 and IO3 at the levels of W and HOLD.
+        let resting = self.wire.lines() & 0b1100 | (self.options.undriven >> 7) * 0b11;
+        self.run_clock(1);
+        self.latch(sent.high() | resting & !sent.driven());
+        self.run_clock(1);
+        output
     }
 }

@@ -1,111 +1,86 @@
-//! What the chip does while S is low (M25PE80 §6). The front ends call this and keep the time.
+//! What the chip takes in while S is low. The front ends call this and keep the time.
 
-use super::selection::{Phase, Selection};
-use crate::array::PAGE;
-use crate::random::{self, Purpose};
-use crate::{Chip, Instruction, PAGE_SIZE};
-
-/// RDID's fourth byte, where there is one: the length of the factory data (Numonyx §6.3).
-const UNIQUE_ID_LEN: u8 = 0x10;
+use super::Chip;
+use super::state::selection::{Phase, Selection};
+use crate::cells::array::PAGE;
+use crate::level::{lines_in, lines_out};
+use crate::{Action, Address, Command, Io, Lanes, PAGE_SIZE, Role, Rule, Space};
 
 impl Chip {
     /// S falls.
     #[inline]
-    pub(crate) fn begin_transaction(&mut self) {
+    pub(super) fn begin_transaction(&mut self) {
         let ignored = self.reason_not_to_listen();
         self.selection = Selection {
             phase: Phase::Opcode,
             start: self.now,
             ignored,
             abandoned_after: ignored.map(|_| 0),
+            is_watched: self.host.lanes != Lanes::One,
             ..Selection::NONE
         };
+        if self.modes.continuous.is_some() || self.modes.ready_on_q {
+            self.begin_in_a_mode();
+        }
     }
 
-    /// The bit to drive on Q for the next rising edge, or `None` for high impedance.
-    #[inline]
-    pub(crate) fn next_bit_out(&mut self) -> Option<bool> {
+    #[cold]
+    fn begin_in_a_mode(&mut self) {
+        self.show_readiness();
+        // W25Q128JV-DTR §8.2.13: in continuous read, the first clock is the address's.
+        if let Some(command) = self.modes.continuous {
+            (self.selection.is_continued, self.selection.bytes) = (true, 1);
+            self.selection.opcode = command.opcode;
+            self.begin_header(Some(command));
+            self.check_supply_in_use();
+        }
+    }
+
+    /// What the chip drives for the next rising edge.
+    #[inline(always)]
+    pub(super) fn next_output(&mut self) -> Io {
         if self.selection.bits == 0 {
             self.load_byte_out();
         }
-        self.selection.shift_out.map(|byte| byte << self.selection.bits & 0x80 != 0)
+        let Selection { shift_out, bits, lanes, driving, .. } = self.selection;
+        // One lane's bit goes to IO1, which is also the place of the first of two.
+        Io::new(driving, shift_out << bits >> if lanes == Lanes::Four { 4 } else { 6 })
     }
 
-    /// C rises.
-    #[inline]
-    pub(crate) fn latch_bit(&mut self, high: bool) {
+    /// C rises with the data lines at these levels. It says whether that completed a byte.
+    #[inline(always)]
+    pub(super) fn latch(&mut self, lines: u8) -> bool {
         let selection = &mut self.selection;
-        selection.shift_in = selection.shift_in << 1 | u8::from(high);
-        selection.bits += 1;
-        if selection.bits == 8 {
+        let lanes = selection.lanes;
+        selection.shift_in = selection.shift_in << lanes.count() | lines & lines_in(lanes);
+        selection.bits += lanes.count();
+        let is_whole = selection.bits == 8;
+        if is_whole {
             self.unload_byte_in();
         }
+        is_whole
     }
 
-    // These two run once in eight clocks, and are kept out of the code for the other seven.
+    // These two run once in a byte, and are kept out of the code for the other clocks.
     #[inline(never)]
     fn load_byte_out(&mut self) {
-        self.selection.shift_out = self.next_byte_out();
+        let byte = self.next_byte_out();
+        self.selection.shift_out = byte.unwrap_or(0);
+        self.selection.driving = if byte.is_some() { lines_out(self.selection.lanes) } else { 0 };
     }
 
     #[inline(never)]
     fn unload_byte_in(&mut self) {
-        self.selection.bits = 0;
-        let miso = self.selection.shift_out.take().unwrap_or(self.options.undriven);
-        self.accept_byte(self.selection.shift_in, miso);
+        let selection = &mut self.selection;
+        let was_driving = std::mem::take(&mut selection.driving) != 0;
+        let miso = if was_driving { selection.shift_out } else { self.options.undriven };
+        let is_chips = selection.lanes != Lanes::One && selection.is_sending();
+        let mosi = if is_chips { 0 } else { selection.shift_in };
+        selection.bits = 0;
+        self.accept_byte(mosi, miso);
     }
 
-    /// The next byte on Q. It changes nothing, since the host may never clock that byte out.
-    #[inline]
-    pub(crate) fn next_byte_out(&self) -> Option<u8> {
-        match self.selection.phase {
-            Phase::ArrayOut => {
-                let mut byte = [0];
-                self.read_array(&mut byte);
-                Some(byte[0])
-            }
-            Phase::RegisterOut => self.register_byte(self.selection.data_len()),
-            _ => None,
-        }
-    }
-
-    /// Byte `index` of the answer to RDSR, RDID, RDLR or RES, if the answer is that long.
-    #[inline]
-    pub(crate) fn register_byte(&self, index: u64) -> Option<u8> {
-        match (self.selection.instruction?, index) {
-            // §6.4: it can be read continuously.
-            (Instruction::Rdsr, _) => Some(self.status().0),
-            // M25P64 §6.11: the signature repeats.
-            (Instruction::Res, _) => self.part.signature(),
-            (Instruction::Rdlr, 0) => Some(self.locks.read(self.selection.address).0),
-            (Instruction::Rdid, 0..3) => Some(self.part.jedec_id()[index as usize]),
-            (Instruction::Rdid, 3) => self.part.has_unique_id().then_some(UNIQUE_ID_LEN),
-            (Instruction::Rdid, 4..20) if self.part.has_unique_id() => {
-                Some(self.options.unique_id[index as usize - 4])
-            }
-            _ => None,
-        }
-    }
-
-    /// The next bytes of a READ. §6.6: the address rolls over at the top of the array.
-    #[inline]
-    fn read_array(&self, mut out: &mut [u8]) {
-        let size = self.part.size();
-        let mut index = self.selection.data_len();
-        while !out.is_empty() {
-            let address = self.selection.address.wrapping_add(index as u32) & (size - 1);
-            let (run, rest) = out.split_at_mut(out.len().min((size - address) as usize));
-            self.array.sense(address, run, || self.noise_key(), index);
-            index += run.len() as u64;
-            out = rest;
-        }
-    }
-
-    fn noise_key(&self) -> u64 {
-        random::key(self.options.seed, Purpose::Noise, self.stats.transactions)
-    }
-
-    /// The eighth bit of a byte is in. `miso` is what the host saw meanwhile.
+    /// The last bit of a byte is in. `miso` is what the host saw meanwhile.
     #[inline]
     pub(crate) fn accept_byte(&mut self, mosi: u8, miso: u8) {
         self.watchers.record(&[mosi], &[miso], 1, miso);
@@ -118,29 +93,56 @@ impl Chip {
                 self.latch_header_byte(mosi);
                 return self.finish_header();
             }
-            Phase::Operand => {
-                self.selection.operand = mosi;
-                self.selection.phase = Phase::Counting;
-            }
+            Phase::Operand => self.accept_operand(mosi),
             Phase::PageIn => self.buffer[self.page_offset(0)] = mosi,
             _ => {}
         }
         self.selection.bytes += 1;
     }
 
+    fn accept_operand(&mut self, mosi: u8) {
+        let index = self.selection.data_len();
+        self.selection.operands |= u32::from(mosi) << (8 * index);
+        let wanted = match self.selection.command.map(|command| command.action) {
+            Some(Action::WriteRegisters { most, .. }) => most.min(4).into(),
+            action => action.map_or(0, |action| action.data_len().0),
+        };
+        if index + 1 >= wanted {
+            self.selection.phase = Phase::Counting;
+        }
+    }
+
     #[inline]
     fn latch_header_byte(&mut self, mosi: u8) {
-        if self.selection.bytes < 4 {
-            // §6.6: address bits above the array are don't care.
-            let address = self.selection.address << 8 | u32::from(mosi);
-            self.selection.address = address & (self.part.size() - 1);
+        if self.selection.bytes < self.selection.address_end() {
+            self.selection.sent_address = self.selection.sent_address << 8 | u32::from(mosi);
+        } else if self.selection.is_in_mode_byte() {
+            self.accept_mode(mosi);
         }
         self.selection.bytes += 1;
     }
 
-    /// Takes as much of the address and dummy bytes as `mosi` has, and says how many that was.
+    #[cold]
+    fn accept_mode(&mut self, mode: u8) {
+        self.selection.mode = mode;
+        let Some(command) = self.selection.command.filter(|_| self.selection.ignored.is_none())
+        else {
+            return;
+        };
+        let goes_on = command.mode.is_some_and(|continuous| continuous.is_kept_by(mode));
+        self.set_continuous(goes_on.then_some(command));
+    }
+
+    pub(super) fn set_continuous(&mut self, command: Option<&'static Command>) {
+        if command.is_some() != std::mem::replace(&mut self.modes.continuous, command).is_some() {
+            let does = if command.is_some() { "starts" } else { "ends" };
+            self.watchers.note_effect(|| format!("{does} continuous read"));
+        }
+    }
+
+    /// Takes as much of the header as `mosi` has, and says how many bytes that was.
     #[inline]
-    pub(crate) fn accept_header(&mut self, mosi: &[u8]) -> usize {
+    pub(super) fn accept_header(&mut self, mosi: &[u8]) -> usize {
         let len = mosi.len().min((self.selection.header_len() - self.selection.bytes) as usize);
         self.watchers.record(mosi, &[], len, self.options.undriven);
         mosi[..len].iter().for_each(|&byte| self.latch_header_byte(byte));
@@ -148,33 +150,32 @@ impl Chip {
         len
     }
 
-    /// Whether the rest of the transaction can go through [`accept_run`](Self::accept_run): nothing
-    /// in it depends on the time.
+    /// Whether, from a byte boundary, the rest of the transaction can go through
+    /// [`accept_run`](Self::accept_run): nothing in it depends on the time.
     #[inline]
-    pub(crate) fn takes_runs(&self) -> bool {
-        let phase = self.selection.phase;
-        self.selection.bits == 0
-            && matches!(phase, Phase::ArrayOut | Phase::PageIn | Phase::Counting)
+    pub(super) fn takes_runs(&self) -> bool {
+        matches!(self.selection.phase, Phase::CellsOut | Phase::PageIn | Phase::Counting)
     }
 
     /// Moves `len` bytes at once. An empty `mosi` is zeros, and an empty `miso` is not wanted.
     #[inline]
-    pub(crate) fn accept_run(&mut self, mosi: &[u8], miso: &mut [u8], len: usize) {
-        if self.selection.phase == Phase::ArrayOut {
+    pub(super) fn accept_run(&mut self, mosi: &[u8], miso: &mut [u8], len: usize) {
+        if self.selection.phase == Phase::CellsOut {
             if miso.is_empty() && self.watchers.is_observed() {
                 return self.accept_run_for_observer(mosi, len);
             }
-            self.read_array(miso);
+            self.read_cells(miso);
         } else if !miso.is_empty() {
             // An empty slice points at no page, which makes even an empty `memset` slow.
             miso.fill(self.options.undriven);
         }
         if self.selection.phase == Phase::PageIn {
-            // §6.10: the data wraps within the page, so only the last 256 bytes count.
-            let skipped = len.saturating_sub(PAGE);
+            // M25PE80 §6.10: the data wraps within the page, so only its last bytes count.
+            let page_len = self.selection.window as usize + 1;
+            let skipped = len.saturating_sub(page_len);
             let kept = if mosi.is_empty() { &[0; PAGE][..len - skipped] } else { &mosi[skipped..] };
             let offset = self.page_offset(skipped);
-            let (to_end, wrapped) = kept.split_at(kept.len().min(PAGE - offset));
+            let (to_end, wrapped) = kept.split_at(kept.len().min(page_len - offset));
             self.buffer[offset..][..to_end.len()].copy_from_slice(to_end);
             self.buffer[..wrapped.len()].copy_from_slice(wrapped);
         }
@@ -191,49 +192,127 @@ impl Chip {
     /// Where in the page the data byte lands that comes `ahead` bytes from now.
     #[inline]
     fn page_offset(&self, ahead: usize) -> usize {
-        let index = self.selection.data_len() + ahead as u64;
-        ((u64::from(self.selection.address) + index) % PAGE as u64) as usize
+        self.selection.cell_of(self.selection.data_len() + ahead as u64) as usize % PAGE
     }
 
     #[inline]
     fn accept_opcode(&mut self, opcode: u8) {
         self.selection.opcode = opcode;
-        self.selection.instruction = self.part.decode(opcode);
+        self.begin_header(self.part.command_for(opcode));
         if self.selection.ignored.is_none() {
             self.selection.ignored = self.reason_not_to_decode();
         }
         self.check_supply_in_use();
+        if self.history.unanswered.is_some() {
+            self.check_for_split_instruction();
+        }
         if self.selection.ignored.is_some() {
             self.explain_ignoring();
         }
-        self.selection.phase = Phase::Header;
         self.finish_header();
+    }
+
+    #[inline]
+    fn begin_header(&mut self, command: Option<&'static Command>) {
+        (self.selection.command, self.selection.phase) = (command, Phase::Header);
+        let Some(command) = command else { return };
+        let layout = self.part.registers();
+        let mut framing = command.framing(layout, self.registers.live());
+        if command.action == Action::ProgramWord && self.has(Role::WordProgram) {
+            framing.address_len = 0;
+        }
+        let has_two_lengths = layout.mask(Role::FourByte) != 0 && framing.address_len > 0;
+        if has_two_lengths && framing.address_len == 3 && command.address == Address::ByMode {
+            // W25Q256JV §7.2. The three bytes that follow shift it to the top.
+            let is_otp = matches!(
+                command.action,
+                Action::Read(Space::Otp) | Action::ProgramOtp | Action::EraseOtp
+            );
+            self.selection.sent_address = if is_otp { 0 } else { self.registers.live() >> 24 };
+        }
+        let selection = &mut self.selection;
+        (selection.framing, selection.lanes) = (framing, framing.header_lanes);
+        selection.header_len = framing.header_len() as u8;
+        selection.is_watched |= !framing.is_plain() || has_two_lengths && command.is_read();
     }
 
     /// Moves on to the data, if the header is all in. An ignored instruction still has its address
     /// decoded, for whoever reads the trace.
     #[inline]
     fn finish_header(&mut self) {
-        use Instruction::*;
         if self.selection.bytes < self.selection.header_len() {
             return;
         }
-        let instruction = self.selection.instruction.filter(|_| self.selection.ignored.is_none());
-        self.selection.phase = match instruction {
-            Some(Read | FastRead) => Phase::ArrayOut,
-            Some(Rdsr | Rdid | Rdlr | Res) => Phase::RegisterOut,
-            Some(Wrsr | Wrlr) => Phase::Operand,
-            Some(Pp) => {
-                self.buffer = [0xFF; PAGE];
+        self.selection.lanes = self.selection.framing.data_lanes;
+        self.selection.phase = Phase::Counting;
+        let Some(command) = self.selection.command.filter(|_| self.selection.ignored.is_none())
+        else {
+            return;
+        };
+        if self.selection.framing.address_len > 0 && !self.aim(command) {
+            return;
+        }
+        self.selection.phase = match command.action {
+            Action::Read(Space::Array | Space::Otp) => Phase::CellsOut,
+            Action::Read(_) => Phase::AnswerOut,
+            Action::Program | Action::ProgramOtp | Action::Rewrite => {
+                self.open_page(command.action);
                 Phase::PageIn
             }
-            // §6.9: the bytes that PW is not sent keep their values, which it must write back.
-            Some(Pw) => {
-                let (page, key) = (self.selection.address & !(PAGE_SIZE - 1), self.noise_key());
-                self.array.sense(page, &mut self.buffer, || key, 0);
-                Phase::PageIn
-            }
+            Action::Nothing | Action::NotModelled => Phase::Counting,
+            action if action.data_len().0 > 0 => Phase::Operand,
             _ => Phase::Counting,
         };
+    }
+
+    /// Works out which cells the address names, and says whether it names any.
+    #[inline]
+    fn aim(&mut self, command: &Command) -> bool {
+        let (size, sent) = (self.part.size(), self.selection.sent_address);
+        // M25PE80 §6.6: address bits above the array are don't care, and a read rolls over.
+        (self.selection.cell, self.selection.window) = (sent & (size - 1), size - 1);
+        if self.selection.framing.address_len == 4 && self.has(Role::FourByte) {
+            // W25Q256JV §8.2.7
+            self.set_extended_address((sent >> 24) as u8);
+        }
+        if command.wraps && self.modes.wrap_len != 0 {
+            self.selection.window = u32::from(self.modes.wrap_len) - 1;
+        }
+        if command.is_word_aligned && sent & 1 != 0 {
+            self.selection.cell &= !1;
+            let message =
+                format!("{} must have an even address; bit 0 had no effect.", self.subject());
+            self.report(Rule::ReservedBits, self.own_section(), message);
+        }
+        match command.action {
+            Action::Read(Space::Otp) | Action::ProgramOtp | Action::EraseOtp => self.aim_at_otp(),
+            Action::Read(Space::Array) | Action::Program if self.modes.otp => self.aim_at_otp(),
+            _ => true,
+        }
+    }
+
+    #[cold]
+    fn aim_at_otp(&mut self) -> bool {
+        let otp = self.part.otp();
+        let offset = otp.and_then(|otp| otp.offset_of(self.selection.sent_address));
+        let Some((otp, offset)) = otp.zip(offset) else {
+            self.selection.ignored = Some(Rule::OtpAddress);
+            self.explain_ignoring();
+            return false;
+        };
+        (self.selection.cell, self.selection.window) =
+            (self.part.size() + offset, otp.unit_size - 1);
+        true
+    }
+
+    fn open_page(&mut self, action: Action) {
+        self.selection.window &= PAGE_SIZE - 1;
+        if action == Action::Rewrite {
+            // M25PE80 §6.9: the bytes that PW is not sent keep their values, which it writes back.
+            let (page, key) = (self.selection.cell & !(PAGE_SIZE - 1), self.noise_key());
+            self.array.sense(page, &mut self.buffer, || key, 0);
+        } else {
+            self.buffer = [0xFF; PAGE];
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! Access that goes round the bus, for setting tests up and inspecting them. It takes no time,
 //! heeds no protection, wears nothing and draws no findings.
 
-use crate::{Chip, Error};
+use super::Chip;
+use crate::Error;
 
 impl Chip {
     /// Copies bytes out of the array. A running cycle shows only once it has ended.
@@ -25,11 +26,48 @@ impl Chip {
         Ok(())
     }
 
-    /// Sets the non-volatile status bits, SRWD and BP, where the part has them. The other bits of
-    /// `status` are ignored.
+    /// Copies bytes out of the security registers or the secured OTP area, from an offset that
+    /// counts all of [`Part::otp`](crate::Part::otp)'s bytes from 0.
+    pub fn peek_otp(&self, offset: u32, out: &mut [u8]) -> Result<(), Error> {
+        self.array.peek(self.otp_cell(offset, out.len())?, out);
+        Ok(())
+    }
+
+    /// Puts bytes into the security registers or the secured OTP area, even if they are locked.
+    pub fn load_otp(&mut self, offset: u32, bytes: &[u8]) -> Result<(), Error> {
+        self.array.store(self.otp_cell(offset, bytes.len())?, bytes);
+        Ok(())
+    }
+
+    fn otp_cell(&self, offset: u32, len: usize) -> Result<u32, Error> {
+        let size = self.part.otp().map_or(0, |otp| otp.size());
+        match size.checked_sub(offset) {
+            Some(room) if len <= room as usize => Ok(self.part.size() + offset),
+            _ => Err(Error::OutOfOtp { part: self.part, offset, len }),
+        }
+    }
+
+    /// Sets the non-volatile bits of the first status register, such as SRWD and BP. The other bits
+    /// of `status` are ignored.
     pub fn set_status(&mut self, status: u8) {
-        let mask = self.part.nonvolatile_status_mask();
-        self.status = self.status & !mask | status & mask;
+        self.store_registers(0xFF, status.into());
+    }
+
+    /// The non-volatile register bits as a power cut would leave them, laid out as in
+    /// [`registers`](Self::registers). A volatile write does not show here.
+    pub fn stored_registers(&self) -> u32 {
+        self.registers.stored() & self.part.registers().nonvolatile()
+    }
+
+    /// Sets the non-volatile bits of all the registers, one-time bits too, as though the chip had
+    /// been powered up with them. The other bits of `registers` are ignored.
+    pub fn set_registers(&mut self, registers: u32) {
+        self.store_registers(u32::MAX, registers);
+    }
+
+    fn store_registers(&mut self, mask: u32, value: u32) {
+        self.registers.store(self.part.registers(), mask, value);
+        self.follow_control_pins();
     }
 
     pub(crate) fn check_range(&self, address: u32, len: usize) -> Result<(), Error> {

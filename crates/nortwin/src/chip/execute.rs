@@ -1,83 +1,113 @@
-//! What the chip does as S rises (M25PE80 §6).
+//! What the chip does as S rises.
 
-use super::selection::Selection;
-use crate::array::PAGE;
-use crate::time::decimal;
+use super::state::inputs::Host;
+use super::state::selection::Selection;
+use super::{Chip, Refusal};
 use crate::words::counted;
-use crate::{Chip, Instruction, Level, Limit, PAGE_SIZE, Pin, Rule, Status, Topic};
+use crate::{Action, Command, Instruction, Io, Level, Mode, Pin, Role, Rule, Space, Topic};
 
 impl Chip {
     /// S rises, perhaps in the hold condition. The clock was certainly as fast as `proven_hz`,
     /// which on sampled pins is less than was measured.
     pub(crate) fn end_transaction(&mut self, proven_hz: u32, held: bool) {
-        let cycles_before = self.stats.cycles;
+        let was_running = self.running.as_ref().map(|job| job.serial);
         if self.selection.is_owed_an_explanation() {
             self.explain_ignoring();
         }
-        self.check_clock(proven_hz);
+        if self.selection.is_continued && self.selection.clocks() == 0 {
+            (self.selection.command, self.selection.bytes) = (None, 0);
+        } else if self.selection.bytes == 1 && self.selection.bits == 0 {
+            self.prefer_bare_command();
+        }
+        if proven_hz > self.safe_clock_hz {
+            self.check_clock(proven_hz);
+        }
+        if self.selection.is_watched {
+            self.judge_host();
+        }
         if self.selection.ignored.is_none() {
             match self.conclude(held) {
-                Ok(Some(instruction)) => self.stats.executed[instruction as usize] += 1,
+                Ok(Some(instruction)) => self.stats.note_executed(instruction),
                 Ok(None) => {}
                 Err(Refusal(rule, topic, why)) => {
                     self.selection.ignored = Some(rule);
-                    self.report(rule, topic, format!("{} was ignored: {why}", self.selection));
+                    self.report(rule, topic, format!("{} was ignored: {why}", self.subject()));
                 }
             }
         }
-        self.inputs.deselected_while_held = held && self.inputs.level(Pin::Hold) == Level::Low;
-        self.inputs.q = None;
-        self.stats.transactions += 1;
+        if self.selection.bytes > 0 {
+            self.let_latches_lapse();
+        }
+        self.inputs.deselected_while_held = held && self.level(Pin::Hold) == Level::Low;
         self.stats.ignored += u64::from(self.selection.ignored.is_some());
-        self.meter_selection();
-        self.announce_transaction();
-        self.selection = Selection::NONE;
-        if self.stats.cycles != cycles_before {
+        self.close_transaction();
+        if self.running.as_ref().is_some_and(|job| Some(job.serial) != was_running) {
             self.announce_cycle();
         }
     }
 
+    /// Counts the transaction, tells the observer of it, and forgets it.
     #[inline]
-    fn check_clock(&mut self, proven_hz: u32) {
-        let instruction = self.selection.instruction.unwrap_or(Instruction::FastRead);
-        let limit = self.part.max_clock_hz(instruction);
-        if proven_hz > limit && self.selection.clocks() > 0 {
-            // Rounded up, so that a clock just above the limit never reads as the limit.
-            let megahertz = |hz: u32| decimal(hz.div_ceil(1000).into(), 1000);
-            let (symbol, fix) = match instruction {
-                Instruction::Read => ("fR", "Use FAST_READ, or slow the clock."),
-                _ => ("fC", "Slow the clock."),
-            };
-            let name = self.selection.instruction.map_or("The bus", Instruction::name);
-            let message = format!(
-                "{name} was clocked at {} MHz, above {symbol}, {} MHz. {fix}",
-                megahertz(self.selection.clock_hz),
-                megahertz(limit)
-            );
-            self.report(Rule::ClockTooFast, Topic::Parameters, message);
+    pub(super) fn close_transaction(&mut self) {
+        let borrowed_pins = self.selection.ignored == Some(Rule::QuadNotEnabled);
+        self.inputs.output = Io::RELEASED;
+        self.stats.transactions += 1;
+        self.meter_selection();
+        self.announce_transaction();
+        (self.selection, self.host) = (Selection::NONE, Host::default());
+        if borrowed_pins {
+            self.follow_control_pins();
+        }
+    }
+
+    /// W25Q128JV §8.2.22: ABh alone is RDP, and with more clocks it is RES.
+    #[inline]
+    fn prefer_bare_command(&mut self) {
+        if self.selection.command.is_some_and(|it| it.action == Action::Read(Space::Signature))
+            && let Some(bare) = self.part.command(Instruction::Rdp)
+        {
+            let selection = &mut self.selection;
+            (selection.command, selection.header_len) = (Some(bare), 1);
+            selection.framing = bare.framing(self.part.registers(), 0);
+        }
+    }
+
+    /// W25Q128JV §8.2.37 and GD25Q16C §7.5: these enable only the instruction that comes next.
+    #[inline]
+    fn let_latches_lapse(&mut self) {
+        let executed = self.selection.command.filter(|_| self.selection.ignored.is_none());
+        let action = executed.map(|command| command.action);
+        self.history.wrote = action.is_some_and(Action::writes);
+        self.modes.reset_enable = action == Some(Action::Set(Mode::ResetEnable, true));
+        if self.modes.volatile_write && self.part.traits().volatile_enable_lapses {
+            self.modes.volatile_write = action == Some(Action::Set(Mode::VolatileWrite, true));
         }
     }
 
     /// Carries out the instruction that was decoded, if any.
     #[inline]
     fn conclude(&mut self, held: bool) -> Result<Option<Instruction>, Refusal> {
-        let Some(instruction) = self.selection.instruction else {
+        let Some(command) = self.selection.command else {
             return self.check_without_opcode().map(|()| None);
         };
-        if instruction.is_read() {
-            // §6: S may rise after any bit of a read.
-            self.check_answer_length(instruction);
-        } else {
-            self.check_framing(instruction, held)?;
-            self.execute(instruction)?;
+        match command.action {
+            Action::Read(space) => self.conclude_read(command, space),
+            Action::Nothing => {}
+            _ => {
+                self.check_framing(command, held)?;
+                self.execute(command)?;
+            }
         }
-        Ok(Some(instruction))
+        Ok(Some(command.instruction))
     }
 
     fn check_without_opcode(&self) -> Result<(), Refusal> {
         if self.selection.clocked_while_held {
-            let why = "HOLD was low, so the chip did not see its clocks. Keep HOLD high.";
-            return Err(Refusal(Rule::Held, Topic::Hold, why.into()));
+            let why = format!(
+                "HOLD was low, so the chip did not see its clocks. Keep HOLD high.{}",
+                self.hint_at_shared_pin(Pin::Hold)
+            );
+            return Err(Refusal(Rule::Held, Topic::Hold, why));
         }
         match self.selection.bits {
             0 => Ok(()),
@@ -90,156 +120,123 @@ impl Chip {
     }
 
     #[inline]
-    fn check_answer_length(&mut self, instruction: Instruction) {
-        let read = self.selection.data_len();
-        if !matches!(instruction, Instruction::Rdid | Instruction::Rdlr) || read == 0 {
-            return;
+    fn check_framing(&self, command: &Command, held: bool) -> Result<(), Refusal> {
+        let (least, most) = command.action.data_len();
+        let data_len = self.selection.bytes.checked_sub(self.selection.header_len());
+        let fits = data_len.is_some_and(|len| (least..=most).contains(&len));
+        if fits && !held && self.selection.bits == 0 {
+            return Ok(());
         }
-        if let Some(len) = (0..read).find(|&index| self.register_byte(index).is_none()) {
-            let message = format!(
-                "{instruction} answers with {} and {read} were read. Q is not driven after the \
-                 answer, so do not rely on the rest.",
-                counted(len, "byte")
-            );
-            self.report(Rule::ReadPastEnd, Topic::Instruction(instruction), message);
-        }
+        Err(self.explain_framing(command, held))
     }
 
-    fn check_framing(&self, instruction: Instruction, held: bool) -> Result<(), Refusal> {
-        let Selection { bytes, bits, .. } = self.selection;
-        let own_section = Topic::Instruction(instruction);
+    #[cold]
+    fn explain_framing(&self, command: &Command, held: bool) -> Refusal {
+        let (bytes, header) = (self.selection.bytes, self.selection.header_len());
         if held {
             let why = "S rose in the hold condition, which resets the chip's logic. Take HOLD \
                        high before S.";
-            return Err(Refusal(Rule::Held, Topic::Hold, why.into()));
+            return Refusal(Rule::Held, Topic::Hold, why.into());
         }
-        if bits != 0 {
+        if self.selection.bits != 0 {
             let why = format!(
                 "S rose {} past a byte boundary. Clock whole bytes, and look for stray edges on C.",
-                counted(bits.into(), "clock")
+                counted(self.selection.stray_clocks().into(), "clock")
             );
-            return Err(Refusal(Rule::NotByteAligned, Topic::Instructions, why));
-        }
-        let header = self.selection.header_len();
-        let (fits, takes, len) = match instruction {
-            Instruction::Pp | Instruction::Pw => (bytes > header, "at least", header + 1),
-            Instruction::Wrsr | Instruction::Wrlr => (bytes == header + 1, "exactly", header + 1),
-            _ => (bytes == header, "exactly", header),
-        };
-        if fits {
-            return Ok(());
+            return Refusal(Rule::NotByteAligned, Topic::Instructions, why);
         }
         // ABh with three dummy bytes is RES, with which software probes for other chips.
-        let res_len = Instruction::Res.header_len() as u64;
-        if instruction == Instruction::Rdp && !self.power.asleep && bytes >= res_len {
+        let wakes = command.action == Action::Set(Mode::Sleep, false);
+        if wakes && !self.power.asleep && bytes >= Instruction::Res.header_len() as u64 {
             let why = format!("with dummy bytes ABh is RES, and the {} has no RES.", self.part);
-            return Err(Refusal(Rule::UnknownInstruction, own_section, why));
+            return Refusal(Rule::UnknownInstruction, self.own_section(), why);
         }
-        let fix = if bytes < len {
-            "Keep S low for the whole instruction."
-        } else {
-            "End it there, and give each instruction a chip select of its own."
+        let (least, most) = command.action.data_len();
+        let takes = match most {
+            u64::MAX => format!("at least {}", counted(header + least, "byte")),
+            _ if most == least => format!("exactly {}", counted(header + least, "byte")),
+            _ => format!("{} to {} bytes", header + least, header + most),
         };
-        let len = counted(len, "byte");
-        let why = format!("it takes {takes} {len}, and S rose after {bytes}. {fix}");
-        Err(Refusal(Rule::WrongLength, own_section, why))
+        let off_by = bytes as i64 - (header + least) as i64;
+        let fix = match self.hint_at_address_length(off_by) {
+            Some(hint) => hint,
+            None if off_by < 0 => "Keep S low for the whole instruction.",
+            None => "End it there, and give each instruction a chip select of its own.",
+        };
+        let qe = match command.action {
+            Action::WriteRegisters { .. } if off_by > 0 => self.hint_at_quad_enable(),
+            _ => String::new(),
+        };
+        let why = format!("it takes {takes}, and S rose after {bytes}. {fix}{qe}");
+        Refusal(Rule::WrongLength, self.own_section(), why)
     }
 
-    fn execute(&mut self, instruction: Instruction) -> Result<(), Refusal> {
-        if instruction.needs_write_enable() && !self.status().wel() {
-            let why = "WEL is 0. Send WREN before every write, program and erase.";
-            return Err(Refusal(
-                Rule::WriteNotEnabled,
-                Topic::Instruction(instruction),
-                why.into(),
-            ));
+    /// What to say if a header that is this many bytes too long may have the other address length.
+    pub(super) fn hint_at_address_length(&self, off_by: i64) -> Option<&'static str> {
+        let has_two_lengths = self.part.registers().mask(Role::FourByte) != 0;
+        match (self.selection.framing.address_len, off_by) {
+            (4, -1) if self.has(Role::FourByte) => Some(
+                "The chip is in 4-byte mode: send four address bytes, or leave the mode with EX4B \
+                 (E9h).",
+            ),
+            (4, -1) => Some("This opcode always takes four address bytes."),
+            (3, 1)
+                if has_two_lengths && self.selection.command?.address != crate::Address::Three =>
+            {
+                Some(
+                    "The chip is in 3-byte mode: send three address bytes, or enter 4-byte mode \
+                     with EN4B (B7h).",
+                )
+            }
+            _ => None,
         }
-        match instruction {
-            Instruction::Wren => self.status |= Status::WEL,
-            Instruction::Wrdi => self.status &= !Status::WEL,
-            Instruction::Dp => {
-                self.meter_falling_asleep();
-                self.power.asleep = true;
-                self.power.asleep_at = self.now + self.limit(Limit::Dp);
+    }
+
+    fn execute(&mut self, command: &'static Command) -> Result<(), Refusal> {
+        let is_volatile =
+            self.modes.volatile_write && matches!(command.action, Action::WriteRegisters { .. });
+        if command.needs_write_enable && !self.status().wel() && !is_volatile {
+            let why = "WEL is 0. Send WREN before every write, program and erase.";
+            return Err(Refusal(Rule::WriteNotEnabled, self.own_section(), why.into()));
+        }
+        match command.action {
+            Action::Set(mode, on) => self.set_mode(mode, on),
+            Action::WriteRegisters { first, most } => self.write_registers(command, first, most)?,
+            Action::WriteExtendedAddress => {
+                self.set_extended_address(self.selection.operands as u8)
             }
-            Instruction::Rdp if self.power.asleep => {
-                self.meter();
-                self.power.asleep = false;
-                self.power.awake_at = self.now + self.limit(Limit::Rdp);
+            Action::LockOtp => self.lock_otp(command),
+            Action::WriteLockRegister => self.write_lock_register(),
+            Action::Lock(locked) => self.set_block_locks(locked),
+            Action::SetWrap { shift } => {
+                let code = self.selection.operands;
+                self.modes.wrap_len = if code & 0x10 == 0 { 8 << (code >> shift & 3) } else { 0 };
             }
-            Instruction::Rdp => {}
-            Instruction::Wrlr => self.write_lock_register(),
-            Instruction::Wrsr => {
-                self.check_status_protection()?;
-                self.buffer[0] = self.selection.operand;
-                self.start_cycle(instruction, 0..0);
-            }
-            _ => {
-                let size = self.part.erase_size(instruction).unwrap_or(PAGE_SIZE);
-                let start = self.selection.address & !(size - 1);
-                self.check_array_protection(instruction, &(start..start + size))?;
-                if matches!(instruction, Instruction::Pp | Instruction::Pw) {
-                    self.check_page_data(instruction, start);
-                }
-                self.start_cycle(instruction, start..start + size);
-            }
+            Action::Suspend => self.suspend()?,
+            Action::Resume => self.resume()?,
+            Action::Reset => self.reset_by_command()?,
+            _ => self.change_cells(command)?,
         }
         Ok(())
     }
 
-    /// §6.9 and §6.10: the chip takes all of this without a word.
-    fn check_page_data(&mut self, instruction: Instruction, page: u32) {
-        let (selection, section) = (self.selection, Topic::Instruction(instruction));
-        let (len, next_page) = (selection.data_len(), page + PAGE_SIZE);
-        let past_end = len.saturating_sub((next_page - selection.address).into());
-        if len > PAGE as u64 {
-            let message = format!(
-                "{selection} sent {len} bytes and a page holds 256; it lost the first {}, and the \
-                 rest wrapped within the page. Split the write at 0x{next_page:06X} and at each \
-                 page after it.",
-                counted(len - PAGE as u64, "byte")
-            );
-            self.report(Rule::PageOverflow, section, message);
-        } else if past_end > 0 {
-            let (bytes, they) =
-                (counted(past_end, "byte"), if past_end == 1 { "it" } else { "they" });
-            let message = format!(
-                "{selection} ran {bytes} past the end of its page; {they} landed at \
-                 0x{page:06X}. Split the write at 0x{next_page:06X}."
-            );
-            self.report(Rule::PageWrap, section, message);
+    fn set_mode(&mut self, mode: Mode, on: bool) {
+        match mode {
+            Mode::WriteEnable => {
+                self.set(Role::WriteEnabled, on);
+                // W25Q80DV §8.5.2 and MX25L1605D (13): WRDI ends both of these.
+                self.modes.volatile_write = false;
+                self.set(Role::WordProgram, false);
+            }
+            Mode::VolatileWrite => self.modes.volatile_write = on,
+            Mode::Sleep if on => self.fall_asleep(),
+            Mode::Sleep => self.wake(false),
+            Mode::FourByte => self.set(Role::FourByte, on),
+            Mode::Otp => self.modes.otp = on,
+            Mode::HighPerformance => self.set(Role::HighPerformance, on),
+            Mode::ReadyOnQ => self.modes.ready_on_q = on,
+            // `let_latches_lapse` keeps the reset enable.
+            _ => {}
         }
-        if instruction == Instruction::Pp && !self.allowed.contains(Rule::ProgramNeedsErase) {
-            self.check_cells_can_take_data(page);
-        }
-    }
-
-    fn check_cells_can_take_data(&mut self, page: u32) {
-        let mut cells = [0; PAGE];
-        self.array.peek(page, &mut cells);
-        // FFh is how hosts leave a byte alone, so it asks for nothing.
-        let clashes = |(&cell, &data): (&u8, &u8)| (data != 0xFF) & (data & !cell != 0);
-        let pairs = || cells.iter().zip(&self.buffer);
-        // A fold has no early exit, which lets it run as vector code.
-        if !pairs().fold(false, |any, pair| any | clashes(pair)) {
-            return;
-        }
-        let (count, first) =
-            (pairs().filter(|&pair| clashes(pair)).count(), pairs().position(clashes));
-        let first = first.unwrap_or_default();
-        let (cell, data) = (cells[first], self.buffer[first]);
-        let or_pw = if self.part.supports(Instruction::Pw) { ", or use PW" } else { "" };
-        let message = format!(
-            "{} cannot turn 0 bits into 1, and asks for that in {}: 0x{:06X} holds {cell:02X}h, \
-             was sent {data:02X}h and becomes {:02X}h. Erase first{or_pw}.",
-            self.selection,
-            counted(count as u64, "byte"),
-            page + first as u32,
-            cell & data
-        );
-        self.report(Rule::ProgramNeedsErase, Topic::Instruction(Instruction::Pp), message);
     }
 }
-
-/// Why an instruction is not executed: the rule, where the datasheet has it, and the words.
-pub(super) struct Refusal(pub(super) Rule, pub(super) Topic, pub(super) String);

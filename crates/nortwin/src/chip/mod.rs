@@ -1,31 +1,49 @@
 //! The one state machine. Each file adds one side of it to [`Chip`].
 
+mod answer;
 mod builder;
 mod bus;
-pub(crate) mod cycle;
+mod control;
+mod cycle;
 mod decode;
 mod direct;
 mod execute;
 mod ignore;
-pub(crate) mod observe;
-pub(crate) mod power;
+mod lacking;
+mod lanes;
+mod meter;
+mod observe;
+mod pins;
+mod power;
+mod program;
 mod protection;
-pub(crate) mod selection;
+mod registers;
+mod replay;
+pub(crate) mod state;
+mod suspend;
+mod timing;
+mod unknown;
+mod wear;
 
 use std::fmt;
 
 pub use builder::ChipBuilder;
+pub(crate) use replay::Seen;
 
-use crate::array::{Array, PAGE};
-use crate::locks::Locks;
-use crate::pins::Inputs;
+use crate::cells::array::{Array, PAGE};
 use crate::rule::RuleSet;
 use crate::time::BusClock;
-use crate::{Cycle, Findings, Limit, Part, Stats, Status, Tearing, Time};
-use builder::Options;
-use observe::Watchers;
-use power::Power;
-use selection::Selection;
+use crate::wire::Wire;
+use crate::{Cycle, Findings, Limit, Part, Role, Rule, Stats, Status, Tearing, Time, Topic};
+use state::inputs::{Host, Inputs};
+use state::job::{Job, Suspended};
+use state::locks::Locks;
+use state::modes::{History, Modes};
+use state::options::Options;
+use state::power::Power;
+use state::registers::RegisterFile;
+use state::selection::Selection;
+use state::watchers::Watchers;
 
 /// A flash chip.
 ///
@@ -48,40 +66,40 @@ use selection::Selection;
 /// A clone is a [fork](Self::fork).
 #[derive(Clone)]
 pub struct Chip {
-    pub(crate) part: &'static Part,
-    pub(crate) options: Options,
-    pub(crate) now: Time,
-    /// No cycle ends and no probe is due before this, so most advances only set `now`.
-    pub(crate) next_alarm: Time,
-    pub(crate) clock: BusClock,
-    pub(crate) inputs: Inputs,
-    pub(crate) selection: Selection,
-    pub(crate) power: Power,
-    /// SRWD, the BP bits and WEL. WIP follows from `cycle`.
-    pub(crate) status: u8,
-    pub(crate) locks: Locks,
-    pub(crate) cycle: Option<Cycle>,
-    /// The data of the PP or PW that is coming in or running, or WRSR's in the first byte.
-    pub(crate) buffer: [u8; PAGE],
-    pub(crate) array: Array,
-    pub(crate) stats: Stats,
-    pub(crate) findings: Findings,
-    pub(crate) allowed: RuleSet,
-    pub(crate) denied: RuleSet,
-    pub(crate) watchers: Watchers,
+    part: &'static Part,
+    options: Options,
+    now: Time,
+    /// Nothing falls due before this, so most advances only set `now`.
+    next_alarm: Time,
+    clock: BusClock,
+    /// No clock up to this needs a look at the part's table.
+    safe_clock_hz: u32,
+    wire: Wire,
+    inputs: Inputs,
+    host: Host,
+    selection: Selection,
+    power: Power,
+    registers: RegisterFile,
+    modes: Modes,
+    history: History,
+    locks: Locks,
+    running: Option<Job>,
+    suspended: Option<Box<Suspended>>,
+    /// The data of the program that is coming in or running.
+    buffer: [u8; PAGE],
+    /// The array, and from its end the OTP area.
+    array: Array,
+    stats: Stats,
+    findings: Findings,
+    allowed: RuleSet,
+    denied: RuleSet,
+    watchers: Watchers<Self>,
 }
 
+/// Why an instruction is not executed: the rule, where the datasheet has it, and the words.
+struct Refusal(Rule, Topic, String);
+
 impl Chip {
-    /// A chip with typical times and the other defaults of [`ChipBuilder`].
-    pub fn new(part: &'static Part) -> Self {
-        Self::builder(part).build()
-    }
-
-    /// A chip with options.
-    pub fn builder(part: &'static Part) -> ChipBuilder {
-        ChipBuilder::new(part)
-    }
-
     /// The part that this is a twin of.
     pub fn part(&self) -> &'static Part {
         self.part
@@ -108,9 +126,9 @@ impl Chip {
         self.now = self.now.max(time);
     }
 
-    /// When the running cycle is due to end.
+    /// When the running cycle is due to end, or to pause if it is being suspended.
     pub fn busy_until(&self) -> Option<Time> {
-        self.cycle.as_ref().map(|cycle| cycle.end)
+        self.running.as_ref().map(Job::stops_at)
     }
 
     /// Lets time pass until the running cycle has ended, and any wait after power-up, reset, DP or
@@ -122,7 +140,19 @@ impl Chip {
     /// The status register, as RDSR would read it now. No time passes.
     #[inline]
     pub fn status(&self) -> Status {
-        Status(self.status | if self.cycle.is_some() { Status::WIP } else { 0 })
+        Status(self.registers() as u8)
+    }
+
+    /// All the status and configuration registers, as the chip would read them out now, with the
+    /// first in the low byte. [`Part::registers`] gives their layout. No time passes.
+    #[inline]
+    pub fn registers(&self) -> u32 {
+        self.registers.live() | u32::from(if self.running.is_some() { Status::WIP } else { 0 })
+    }
+
+    /// The cycle that is suspended, if one is.
+    pub fn suspended_cycle(&self) -> Option<&Cycle> {
+        self.suspended.as_ref().map(|suspended| &suspended.job.cycle)
     }
 
     /// Sets what later cuts do to the data.
@@ -164,7 +194,7 @@ impl Chip {
     /// The cycle that is running.
     #[inline]
     pub(crate) fn running_cycle(&self) -> Option<&Cycle> {
-        self.cycle.as_ref()
+        self.running.as_ref().map(|job| &job.cycle)
     }
 
     /// How many cycles have started, without the work of [`stats`](Self::stats).
@@ -175,6 +205,18 @@ impl Chip {
 
     pub(crate) fn options(&self) -> &Options {
         &self.options
+    }
+
+    /// Whether any register bit with this role is set.
+    #[inline]
+    fn has(&self, role: Role) -> bool {
+        self.registers.live() & self.part.registers().mask(role) != 0
+    }
+
+    /// Sets or clears the register bits with this role, if the part has any.
+    #[inline]
+    fn set(&mut self, role: Role, on: bool) {
+        self.registers.set(self.part.registers().mask(role), on);
     }
 
     /// The value of a limit, or no time if the part does not have it.
@@ -189,7 +231,7 @@ impl fmt::Debug for Chip {
             .field("part", &self.part)
             .field("now", &self.now)
             .field("status", &self.status())
-            .field("cycle", &self.cycle)
+            .field("cycle", &self.running_cycle())
             .field("findings", &self.findings)
             .finish_non_exhaustive()
     }

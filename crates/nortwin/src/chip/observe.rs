@@ -1,85 +1,11 @@
 //! The ways out: findings, the observer, and the explorer's probe.
 
-use std::sync::{Mutex, PoisonError};
+use std::hash::Hash;
 
-use crate::{Chip, Event, Finding, Findings, Rule, Severity, Time, Topic, Transaction};
-
-/// Whoever watches a chip. A fork has nobody.
-///
-/// The mutexes are never locked. They let a `Chip` be `Sync` with closures that are only `Send`.
-#[derive(Default)]
-pub(crate) struct Watchers {
-    observer: Option<Box<Observer>>,
-    probe: Option<Mutex<Probe>>,
-    pub(crate) probe_due: Option<Time>,
-}
-
-/// It answers with the time, inside the running cycle, at which it wants [`Signal::Due`].
-pub(crate) type Probe = Box<dyn FnMut(&Chip, Signal) -> Option<Time> + Send>;
-type Callback = Box<dyn FnMut(&Event<'_>) + Send>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Signal {
-    CycleStarted,
-    Due,
-    CycleEnded,
-}
-
-/// The callback, and what has been gathered for it of the transaction under way.
-struct Observer {
-    callback: Mutex<Callback>,
-    mosi: Vec<u8>,
-    miso: Vec<u8>,
-    findings: Vec<Finding>,
-}
-
-/// One transaction draws a handful of findings, unless a pin toggles for ever while S is low.
-const MOST_FINDINGS_PER_TRANSACTION: usize = 256;
-
-fn unlocked<T>(mutex: &mut Mutex<T>) -> &mut T {
-    mutex.get_mut().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl Clone for Watchers {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
-impl Watchers {
-    #[inline]
-    pub(crate) fn is_observed(&self) -> bool {
-        self.observer.is_some()
-    }
-
-    #[inline]
-    pub(crate) fn tell(&mut self, event: Event<'_>) {
-        if let Some(observer) = &mut self.observer {
-            unlocked(&mut observer.callback)(&event);
-        }
-    }
-
-    /// Records `len` bytes each way. An empty `mosi` stands for zeros, an empty `miso` for `idle`.
-    #[inline]
-    pub(crate) fn record(&mut self, mosi: &[u8], miso: &[u8], len: usize, idle: u8) {
-        if let Some(observer) = &mut self.observer {
-            let len = len.min(Transaction::MAX_BYTES - observer.mosi.len());
-            let total = observer.mosi.len() + len;
-            observer.mosi.extend_from_slice(&mosi[..len.min(mosi.len())]);
-            observer.mosi.resize(total, 0);
-            observer.miso.extend_from_slice(&miso[..len.min(miso.len())]);
-            observer.miso.resize(total, idle);
-        }
-    }
-
-    pub(crate) fn forget_transaction(&mut self) {
-        if let Some(observer) = &mut self.observer {
-            observer.mosi.clear();
-            observer.miso.clear();
-            observer.findings.clear();
-        }
-    }
-}
+use super::Chip;
+use super::state::watchers::Signal;
+use crate::finding::Measure;
+use crate::{Event, Finding, Findings, Rule, Severity, Topic, Transaction};
 
 impl Chip {
     /// The findings since the chip was made, or since they were last taken.
@@ -119,70 +45,118 @@ impl Chip {
     /// assert_eq!(receiver.recv(), Ok(vec![0xFF, 0x20, 0x20, 0x17]));
     /// ```
     pub fn set_observer(&mut self, observer: impl FnMut(&Event<'_>) + Send + 'static) {
-        self.watchers.observer = Some(Box::new(Observer {
-            callback: Mutex::new(Box::new(observer)),
-            mosi: Vec::new(),
-            miso: Vec::new(),
-            findings: Vec::new(),
-        }));
+        self.watchers.set_observer(Some(Box::new(observer)));
     }
 
     /// Drops the observer.
     pub fn clear_observer(&mut self) {
-        self.watchers.observer = None;
+        self.watchers.set_observer(None);
     }
 
     #[cold]
     pub(crate) fn report(&mut self, rule: Rule, topic: Topic, message: String) {
+        self.report_as(rule, rule.severity(), topic, message);
+    }
+
+    /// For a rule whose gravity depends on the case.
+    #[cold]
+    pub(crate) fn report_as(
+        &mut self,
+        rule: Rule,
+        severity: Severity,
+        topic: Topic,
+        message: String,
+    ) {
+        self.add_finding(rule, severity, topic, message, None);
+    }
+
+    /// Findings of one rule and one `kind` are merged, and show the one with the most `excess`.
+    #[cold]
+    pub(crate) fn report_measured(
+        &mut self,
+        rule: Rule,
+        topic: Topic,
+        (kind, excess): (impl Hash, u128),
+        message: String,
+    ) {
+        self.add_finding(rule, rule.severity(), topic, message, Some(Measure::new(kind, excess)));
+    }
+
+    fn add_finding(
+        &mut self,
+        rule: Rule,
+        severity: Severity,
+        topic: Topic,
+        message: String,
+        measure: Option<Measure>,
+    ) {
         if self.allowed.contains(rule) {
             return;
         }
-        let severity = if self.denied.contains(rule) { Severity::Error } else { rule.severity() };
+        let severity = if self.denied.contains(rule) { Severity::Error } else { severity };
         let section = self.part.section(topic).or(self.part.section(Topic::Instructions));
         let section = format!("{} {}", self.part.datasheet(), section.unwrap_or_default());
-        let finding = Finding { rule, severity, time: self.now, message, section, count: 1 };
+        let finding =
+            Finding { rule, severity, time: self.now, message, section, count: 1, measure };
         self.findings.add(&finding);
-        let selected = self.is_selected();
-        match &mut self.watchers.observer {
-            Some(observer)
-                if selected && observer.findings.len() < MOST_FINDINGS_PER_TRANSACTION =>
-            {
-                observer.findings.push(finding);
-            }
-            _ => self.watchers.tell(Event::Finding(&finding)),
-        }
+        self.watchers.pass_on(finding, self.is_selected());
+    }
+
+    /// How a message names the transaction: `PP at 0x000100`, `SSE (Sector Erase) at 0x001000`,
+    /// `WREN` or `Opcode 5Ah`.
+    pub(crate) fn subject(&self) -> String {
+        let selection = &self.selection;
+        let Some(instruction) = selection.instruction() else {
+            return match selection.bytes {
+                0 => "The transaction".into(),
+                _ => format!("Opcode {:02X}h", selection.opcode),
+            };
+        };
+        let makers = self.part.makers_name(instruction).map(|name| format!(" ({name})"));
+        let address = selection.whole_address().map(|address| format!(" at 0x{address:06X}"));
+        format!("{instruction}{}{}", makers.unwrap_or_default(), address.unwrap_or_default())
+    }
+
+    /// The section on the transaction's own instruction.
+    pub(super) fn own_section(&self) -> Topic {
+        self.selection.instruction().map_or(Topic::Instructions, Topic::Instruction)
     }
 
     #[inline]
-    pub(crate) fn announce_transaction(&mut self) {
-        let Some(observer) = &mut self.watchers.observer else { return };
+    pub(super) fn announce_transaction(&mut self) {
+        if !self.watchers.is_observed() {
+            return;
+        }
         let selection = &self.selection;
-        unlocked(&mut observer.callback)(&Event::Transaction(&Transaction {
+        self.watchers.tell_transaction(Transaction {
             start: selection.start,
             end: self.now,
-            instruction: selection.instruction,
-            address: selection.whole_address(),
-            mosi: &observer.mosi,
-            miso: &observer.miso,
+            instruction: selection.instruction(),
+            address: selection.whole_address().map(|sent| sent & (self.part.size() - 1)),
+            sent_address: selection.whole_address(),
+            framing: selection.framing,
+            is_continued: selection.is_continued,
+            mosi: &[],
+            miso: &[],
             clocks: selection.clocks(),
+            stray_clocks: selection.stray_clocks(),
             clock_hz: selection.clock_hz,
             partial: selection.partial,
             ignored: selection.ignored,
-            findings: &observer.findings,
-        }));
-        self.watchers.forget_transaction();
+            findings: &[],
+            effects: &[],
+        });
     }
 
     #[cfg(feature = "explore")]
-    pub(crate) fn set_probe(&mut self, probe: Option<Probe>) {
-        self.watchers.probe = probe.map(Mutex::new);
-        self.watchers.probe_due = None;
+    pub(crate) fn set_probe(&mut self, probe: Option<super::state::watchers::Probe<Self>>) {
+        self.watchers.set_probe(probe);
     }
 
     pub(super) fn signal(&mut self, signal: Signal) {
-        if let Some(mut probe) = self.watchers.probe.take() {
-            self.watchers.probe_due = unlocked(&mut probe)(self, signal);
-            self.watchers.probe = Some(probe);
+        if let Some(mut probe) = self.watchers.take_probe() {
+            let due = probe(self, signal);
+            self.watchers.return_probe(probe, due);
             self.set_alarm();
         }
     }

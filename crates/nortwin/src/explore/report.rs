@@ -138,8 +138,8 @@ impl Failure {
 impl Cut {
     fn at(site: &Site) -> Self {
         let start = site.cycle_start.as_deref().unwrap_or(&site.chip);
-        let range = start.cycle.as_ref().map_or(0..0, |cycle| cycle.range.clone());
-        let bytes = |chip: &Chip| match &start.cycle {
+        let range = start.running_cycle().map_or(0..0, |cycle| cycle.range.clone());
+        let bytes = |chip: &Chip| match start.running_cycle() {
             Some(cycle) if cycle.instruction == Instruction::Wrsr => {
                 vec![chip.status().0 & chip.part().nonvolatile_status_mask()]
             }
@@ -153,10 +153,10 @@ impl Cut {
         whole.complete_cycle();
         let after = bytes(&torn);
         let mut unstable = vec![0; after.len()];
-        torn.array.unstable_bits(range.start, &mut unstable[..range.len()]);
+        torn.cells().unstable_bits(range.start, &mut unstable[..range.len()]);
         Self {
             cycle_number: site.point.cycle,
-            cycle: start.cycle.clone(),
+            cycle: start.running_cycle().cloned(),
             moment: site.point.moment,
             time: site.chip.now(),
             tearing: site.point.tearing,

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use super::guard::lock;
 use super::point::{Moment, Point};
-use crate::chip::observe::Signal;
-use crate::tearing::{Progress, WHOLE};
+use crate::cells::tearing::{Progress, WHOLE};
+use crate::chip::state::watchers::Signal;
 use crate::{Chip, Level, Pin, Tearing, Time, Twin};
 
 /// The cuts to make inside each cycle.
@@ -112,16 +112,17 @@ impl<F: FnMut(Site)> Survey<F> {
                 self.hand_over(fork, self.plan.inside[self.next], self.plan.variants.clone());
                 self.next += 1;
             }
+            Signal::CycleSuspended | Signal::CycleResumed => {}
             Signal::CycleEnded => self.hand_over(fork, Moment::After, 0..=0),
         }
         let cycle = chip.running_cycle()?;
-        let length = (cycle.end - cycle.start).as_ps();
+        let length = cycle.busy_time().as_ps();
         let offset = match *self.plan.inside.get(self.next)? {
             Moment::During(thousandths) => length * u128::from(thousandths) / 1000,
             Moment::AllButOneBit => length.saturating_sub(1),
             _ => 0,
         };
-        Some(cycle.start + Time::from_ps(offset))
+        Some(cycle.start + cycle.paused + Time::from_ps(offset))
     }
 }
 

@@ -6,7 +6,7 @@ use super::frame::{Frame, Poll};
 use super::known::Identity;
 use super::survey::is_maker;
 use crate::words::counted;
-use crate::{Instruction, LockRegister, PARTS, Rule, Status, Topic};
+use crate::{Instruction, LockRegister, PARTS, Role, Rule, Status, Topic};
 
 impl Follower {
     /// Our chip has taken the instruction, so the real one should have too.
@@ -20,7 +20,7 @@ impl Follower {
             || answer[0] == 0xFF && instruction == Instruction::Rdsr;
         self.answered |= is_answered;
         // Past its limit, the chip's output is not to be relied on.
-        if frame.clock_hz.1 > self.chip.part.max_clock_hz(instruction)
+        if frame.clock_hz.1 > self.chip.part().max_clock_hz(instruction)
             && self.identity != Identity::Other
         {
             if instruction != Instruction::Rdsr {
@@ -76,11 +76,11 @@ impl Follower {
             self.hear_wel(status);
         }
         // §6.5 does not say what the bits read while WRSR changes them.
-        let cycle = self.chip.cycle.as_ref().map(|cycle| cycle.instruction);
+        let cycle = self.chip.running_cycle().map(|cycle| cycle.instruction);
         let is_other_cycle = cycle.is_some_and(|cycle| cycle != Instruction::Wrsr);
         if !status.wip() || is_other_cycle && poll.until >= self.doubt_until {
-            let mask = self.chip.part.nonvolatile_status_mask();
-            let expected = self.chip.status & mask;
+            let mask = self.chip.part().nonvolatile_status_mask();
+            let expected = self.chip.status().0 & mask;
             if self.known.protection && status.0 & mask != expected {
                 self.report_status(
                     status,
@@ -104,7 +104,7 @@ impl Follower {
             };
             self.report_status(status, why);
         }
-        self.chip.status = self.chip.status & !Status::WEL | status.0 & Status::WEL;
+        self.chip.assume(Role::WriteEnabled, status.wel());
         self.known.wel = true;
     }
 
@@ -130,13 +130,13 @@ impl Follower {
         let is_sure =
             self.known.is_listening() && !self.known.is_assumed || frame.is_answered(instruction);
         let certainty = if is_sure { Certainty::Proven } else { Certainty::Likely };
-        let size = self.chip.part.size();
-        let (mut address, mut rest) = (self.chip.selection.address, frame.answer(instruction));
+        let size = self.chip.part().size();
+        let (mut address, mut rest) = (self.chip.addressed_cell(), frame.answer(instruction));
         let mut mismatch = None;
         // §6.6: the address rolls over, though on another chip perhaps not here.
         while !rest.is_empty() {
             let (run, after) = rest.split_at(rest.len().min((size - address) as usize));
-            self.contents.learn(&mut self.chip.array, address, run, certainty, &mut mismatch);
+            self.contents.learn(self.chip.cells_mut(), address, run, certainty, &mut mismatch);
             (address, rest) = (0, if self.identity == Identity::Other { &[] } else { after });
         }
         let Some(Mismatch { bytes, address, expected, unproven_bits, read }) = mismatch else {
@@ -150,7 +150,7 @@ impl Follower {
             "{} differs in {} from what was written or read before: \
              0x{address:06X} reads {read:02X}h and {due}. Suspect worn cells, the supply, or \
              noise on Q.",
-            self.chip.selection,
+            self.chip.subject(),
             counted(bytes as u64, "byte")
         );
         self.chip.report(Rule::ReadMismatch, Topic::Instruction(instruction), message);
@@ -158,7 +158,7 @@ impl Follower {
 
     fn hear_id(&mut self, answer: &[u8]) {
         let Some(&id) = answer.first_chunk::<3>() else { return };
-        let part = self.chip.part;
+        let part = self.chip.part();
         self.learn_identity(id);
         if id == part.jedec_id() || self.reported_id.replace(id) == Some(id) {
             return;
@@ -181,7 +181,7 @@ impl Follower {
     }
 
     pub(super) fn learn_identity(&mut self, id: [u8; 3]) {
-        if id == self.chip.part.jedec_id() {
+        if id == self.chip.part().jedec_id() {
             self.identity = Identity::OurPart;
         } else if self.identity == Identity::Unseen && is_maker(id[0]) {
             self.identity = Identity::Other;
@@ -195,8 +195,8 @@ impl Follower {
         const SECTOR: u8 = LockRegister::WRITE_LOCK | LockRegister::LOCK_DOWN;
         const SUBSECTOR: u8 =
             LockRegister::SUBSECTOR_WRITE_LOCK | LockRegister::SUBSECTOR_LOCK_DOWN;
-        let (part, address) = (self.chip.part, self.chip.selection.address);
-        let (locks, is_ours) = (&mut self.chip.locks, self.identity != Identity::Other);
+        let (part, address) = (self.chip.part(), self.chip.addressed_cell());
+        let (locks, is_ours) = (self.chip.locks_mut(), self.identity != Identity::Other);
         if !is_ours || bits & !(SECTOR | SUBSECTOR) != 0 || locks.read(address).0 == bits {
             return;
         }

@@ -4,9 +4,9 @@ use super::follower::{Follower, Step};
 use super::frame::{Frame, PinChange, Shape};
 use super::survey::{Diagnosis, STOPPING_LINES, makes_sense};
 use super::{Levels, Line, Record};
-use crate::pins::wire::{Clocked, Wire};
 use crate::time::PS_PER_SECOND;
-use crate::{Limit, Part, Pin, Time};
+use crate::wire::{Clocked, Wire};
+use crate::{Conditions, Io, Limit, Part, Pin, Time};
 
 /// A select with clocks, and no more than this many, is no attempt at an instruction.
 const MOST_CLOCKS_OF_GLITCH: u64 = 2;
@@ -62,7 +62,7 @@ impl Blur {
 
 impl Bus {
     pub(super) fn new(part: &'static Part, diagnosis: &Diagnosis) -> Self {
-        let mut wire = Wire::new(part);
+        let mut wire = Wire::new(part, &Conditions::USUAL);
         wire.set_resolution(diagnosis.resolution);
         let mut controls = vec![
             (Line::Vcc, None),
@@ -162,7 +162,9 @@ impl Bus {
         }
         let is_traffic = frame.clocks > MOST_CLOCKS_OF_GLITCH;
         let followed_traffic = std::mem::replace(&mut self.follows_traffic, is_traffic);
-        frame.violations.retain(|&(limit, _)| limit != Limit::Shsl || followed_traffic);
+        frame.violations.retain(|&(limit, _)| {
+            !matches!(limit, Limit::Shsl | Limit::ShslWrite) || followed_traffic
+        });
         let next = follower.spare_frame();
         follower.push(Step::Frame(std::mem::replace(&mut self.frame, next)));
     }
@@ -177,7 +179,7 @@ impl Bus {
     /// The first levels are a state and no edges.
     fn start_at(&mut self, levels: Levels, follower: &mut Follower) {
         self.wire.rest_c(levels.is_high(Line::Clk) != self.inverts_clock);
-        self.wire.rest_d(levels.is_high(self.data_lines.0));
+        self.wire.rest_data(Io::new(1, levels.is_high(self.data_lines.0).into()));
         self.change_controls(Levels::default(), levels, follower);
         if !levels.is_high(Line::Cs) {
             self.wire.select_untimed(true);
@@ -202,9 +204,9 @@ impl Bus {
             // A clock that rises with S counts only if it completes a byte.
             self.deselect(follower);
         }
-        self.wire.set_d(now, levels.is_high(host_line));
+        self.wire.set_data(now, Io::new(1, levels.is_high(host_line).into()));
         match self.wire.set_c(now, clock) {
-            Clocked::Latch(bit) => self.latch(bit, levels.is_high(chip_line)),
+            Clocked::Latch => self.latch(levels.is_high(host_line), levels.is_high(chip_line)),
             Clocked::Held => self.frame.clocked_while_held = true,
             Clocked::Shift | Clocked::Nothing => {}
         }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::array::{Array, PAGE};
+use crate::cells::array::{Array, PAGE};
 use crate::{Instruction, PAGE_SIZE};
 
 /// How sure we are of something that the chip did.
@@ -51,7 +51,7 @@ fn page_of(array: &Array, address: u32) -> [u8; PAGE] {
 
 impl Contents {
     pub(super) fn new(size: u32) -> Self {
-        let mask = || Array::new(size, 0);
+        let mask = || Array::new(0);
         Self { size, unknown: mask(), unproven: mask(), never_sent: mask() }
     }
 

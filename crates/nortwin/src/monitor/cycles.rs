@@ -7,7 +7,7 @@ use super::contents::{Certainty, Change};
 use super::follower::Follower;
 use super::frame::{Frame, Poll, Shape};
 use super::known::Identity;
-use crate::array::PAGE;
+use crate::cells::array::PAGE;
 use crate::{Instruction, PARTS, Part, Rule, Time, Timing, Topic};
 
 /// What we know of the cycle that the real chip is in.
@@ -33,7 +33,7 @@ const NO_WAIT: Time = Time::from_us(100);
 impl Follower {
     /// The least and the most that an instruction's cycle takes.
     pub(super) fn cycle_times(&self, instruction: Instruction, data_len: usize) -> (Time, Time) {
-        let part = self.chip.part;
+        let part = self.chip.part();
         let typical = part.fast_cycle_ps(instruction, data_len, Timing::Typical);
         let typical =
             typical.into_iter().chain(part.cycle_ps(instruction, data_len, Timing::Typical));
@@ -53,7 +53,7 @@ impl Follower {
 
     pub(super) fn note_cycle_started(&mut self, frame: &Frame, mut certainty: Certainty) {
         self.chip.hold_cycle();
-        let Some(instruction) = self.chip.cycle.as_ref().map(|cycle| cycle.instruction) else {
+        let Some(instruction) = self.chip.running_cycle().map(|cycle| cycle.instruction) else {
             return;
         };
         let data_len = Self::data_len(frame, instruction);
@@ -78,7 +78,7 @@ impl Follower {
     fn may_be_protected(&self, instruction: Instruction) -> bool {
         let hidden = match instruction {
             Instruction::Wrsr => self.chip.status().srwd(),
-            _ => self.chip.part.supports(Instruction::Wrlr),
+            _ => self.chip.part().supports(Instruction::Wrlr),
         };
         hidden || !self.known.protection
     }
@@ -158,7 +158,7 @@ impl Follower {
         self.doubt_until = running.latest_end;
         let surely_ran =
             running.certainty != Certainty::Doubtful && self.identity != Identity::Other;
-        if let Some(cycle) = self.chip.cycle.as_ref().filter(|_| surely_ran) {
+        if let Some(cycle) = self.chip.running_cycle().filter(|_| surely_ran) {
             let (_, most) = self.cycle_times(cycle.instruction, running.data_len);
             let message = format!(
                 "{instruction} came {} after {} began, which may take {most}, and nothing shows \
@@ -188,7 +188,7 @@ impl Follower {
         let overruns = poll.until > running.latest_end && self.identity != Identity::Other;
         if overruns && !std::mem::replace(&mut running.overrun_reported, true) {
             let data_len = running.data_len;
-            let Some(cycle) = &self.chip.cycle else { return };
+            let Some(cycle) = self.chip.running_cycle() else { return };
             let (_, most) = self.cycle_times(cycle.instruction, data_len);
             let message = format!(
                 "The chip was still busy {} after the {cycle} began, and its datasheet allows \
@@ -205,7 +205,8 @@ impl Follower {
             if self.known.idle {
                 self.report_status(poll.status, "WIP is 1, and no cycle should be running");
             }
-            self.contents.forget(&mut self.chip.array, 0..self.chip.part.size());
+            let size = self.chip.part().size();
+            self.contents.forget(self.chip.cells_mut(), 0..size);
             self.forget_status();
         }
         self.running = Some(Running {
@@ -246,21 +247,22 @@ impl Follower {
         self.known.is_assumed |= running.certainty != Certainty::Proven;
         // Whether it ran or lacked its WREN, WEL is 0 now.
         self.known.wel = !running.is_muddled;
-        let Some(cycle) = self.chip.cycle.clone() else {
+        let Some(cycle) = self.chip.running_cycle().cloned() else {
             self.known.wel = false;
             return;
         };
-        let before = self.chip.array.clone();
+        let before = self.chip.cells().clone();
         self.chip.complete_cycle();
+        let data = *self.chip.page_buffer();
         let first = cycle.address as usize % PAGE;
         let change = Change {
             instruction: cycle.instruction,
             range: cycle.range,
             sent: std::array::from_fn(|index| (index + PAGE - first) % PAGE < running.data_len),
-            data: &self.chip.buffer,
+            data: &data,
         };
         let certainty = if running.beyond_array { Certainty::Doubtful } else { running.certainty };
-        self.contents.change(&before, &mut self.chip.array, &change, certainty);
+        self.contents.change(&before, self.chip.cells_mut(), &change, certainty);
         if cycle.instruction == Instruction::Wrsr {
             self.known.protection = !running.is_muddled && self.identity != Identity::Other;
             if !self.known.protection {
@@ -278,7 +280,7 @@ impl Follower {
         // A fork shows whether ours has a reason of its own, which it will then give.
         let mut trial = self.chip.fork();
         trial.end_transaction(0, frame.ended_held);
-        if trial.cycle.is_none() {
+        if trial.running_cycle().is_none() {
             return;
         }
         let (rule, why) = match instruction {
@@ -293,10 +295,10 @@ impl Follower {
         };
         let message = format!(
             "{} was ignored: the chip never became busy, and WEL stayed 1. {why}",
-            self.chip.selection
+            self.chip.subject()
         );
         self.chip.advance_to(frame.end);
-        self.chip.selection.ignored = Some(rule);
+        self.chip.ignore_as(rule);
         self.chip.report(rule, Topic::Instruction(instruction), message);
     }
 
@@ -315,8 +317,8 @@ impl Follower {
     /// RESET falls or the power goes. Our chip will cut short a cycle that is still running.
     pub(super) fn settle_cycle_before_cut(&mut self, time: Time, of_power: bool) {
         let Some(running) = self.running else { return };
-        let range = self.chip.cycle.as_ref().map_or(0..0, |cycle| cycle.range.clone());
-        let is_wrsr = self.chip.cycle.is_some() && range.is_empty();
+        let range = self.chip.running_cycle().map_or(0..0, |cycle| cycle.range.clone());
+        let is_wrsr = self.chip.running_cycle().is_some() && range.is_empty();
         if !running.is_surely_going(time) {
             self.end_cycle(time.min(running.latest_end));
         }
@@ -329,7 +331,7 @@ impl Follower {
             self.chip.set_status(0);
         }
         if time < running.latest_end {
-            self.contents.forget(&mut self.chip.array, range);
+            self.contents.forget(self.chip.cells_mut(), range);
         }
     }
 
@@ -339,9 +341,10 @@ impl Follower {
             self.end_cycle(running.latest_end);
         }
         self.chip.advance_to(end);
-        let watchers = std::mem::take(&mut self.chip.watchers);
+        let mut unwatched = self.chip.fork();
+        self.chip.swap_watchers(&mut unwatched);
         self.end_cycle(end);
-        self.chip.watchers = watchers;
+        self.chip.swap_watchers(&mut unwatched);
     }
 }
 

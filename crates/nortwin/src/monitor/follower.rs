@@ -6,7 +6,7 @@ use super::contents::{Certainty, Contents};
 use super::cycles::Running;
 use super::frame::{Frame, PinChange, Shape};
 use super::known::{Identity, Known};
-use crate::chip::selection::{Phase, Selection};
+use crate::chip::Seen;
 use crate::words::counted;
 use crate::{Chip, Instruction, Level, Limit, Part, Pin, Rule, Tearing, Time, Topic};
 
@@ -112,38 +112,38 @@ impl Follower {
     }
 
     pub(super) fn instruction_of(&self, frame: &Frame) -> Option<Instruction> {
-        self.chip.part.decode(frame.opcode()?)
+        self.chip.part().decode(frame.opcode()?)
     }
 
     fn play(&mut self, frame: &Frame) {
         let instruction = self.instruction_of(frame);
-        let allowed = self.chip.allowed;
+        let allowed = self.chip.allowed();
         let is_busy = self.settle_cycle_before(frame, instruction);
         self.chip.advance_to(frame.start);
         self.give_benefit_of_doubt(frame, instruction);
         let writes = instruction.filter(|each| each.needs_write_enable());
         let certainty = writes.map(|write| self.prepare_write(frame, write));
 
-        self.chip.begin_transaction();
-        let selection = &mut self.chip.selection;
-        selection.timed = frame.end_doubt.is_none();
-        selection.partial = matches!(frame.shape, Shape::CutAtStart | Shape::CutAtEnd);
-        selection.clock_hz = frame.clock_hz.0;
-        selection.clocked_while_held = frame.clocked_while_held;
-        if frame.opcode().is_none() && frame.shape != Shape::Whole {
-            (selection.phase, selection.ignored) = (Phase::Counting, None);
-        } else if is_busy && self.chip.cycle.is_none() {
-            selection.ignored.get_or_insert(Rule::Busy);
+        let is_in_step = frame.opcode().is_some() || frame.shape == Shape::Whole;
+        self.chip.begin_replay(Seen {
+            timed: frame.end_doubt.is_none(),
+            partial: matches!(frame.shape, Shape::CutAtStart | Shape::CutAtEnd),
+            clock_hz: frame.clock_hz.0,
+            clocked_while_held: frame.clocked_while_held,
+            is_in_step,
+        });
+        if is_in_step && is_busy && self.chip.running_cycle().is_none() {
+            self.chip.ignore_as(Rule::Busy);
         }
         self.shift(frame);
 
-        if let Some(instruction) = instruction.filter(|_| self.chip.selection.ignored.is_none()) {
+        if let Some(instruction) = instruction.filter(|_| !self.chip.is_ignoring()) {
             self.hear_answer(frame, instruction);
             self.heed_refusal(frame, instruction);
         }
         self.chip.advance_to(frame.end);
         self.report_flaws(frame);
-        let executed = |chip: &Chip| instruction.map(|each| chip.stats.executed[each as usize]);
+        let executed = |chip: &Chip| instruction.map(|each| chip.count_of(each));
         let executed_before = executed(&self.chip);
         if frame.shape == Shape::Whole {
             self.chip.end_transaction(frame.clock_hz.1, frame.ended_held);
@@ -151,9 +151,9 @@ impl Follower {
             self.chip.drop_transaction();
         }
         if frame.end_doubt.is_none() {
-            self.chip.inputs.wire.set_selected(frame.end, false);
+            self.chip.note_deselect(frame.end);
         }
-        self.chip.allowed = allowed;
+        self.chip.set_allowed(allowed);
 
         match instruction {
             Some(done) if executed(&self.chip) != executed_before => {
@@ -178,8 +178,7 @@ impl Follower {
             self.chip.accept_byte(mosi, miso);
         }
         changes.for_each(|&change| self.change_pin(change));
-        self.chip.selection.bytes = frame.clocks / 8;
-        self.chip.selection.bits = (frame.clocks % 8) as u8;
+        self.chip.set_clocks(frame.clocks);
     }
 
     fn report_flaws(&mut self, frame: &Frame) {
@@ -212,7 +211,7 @@ impl Follower {
     }
 
     fn change_pin(&mut self, PinChange { time, pin, level, .. }: PinChange) {
-        let allowed = self.chip.allowed;
+        let allowed = self.chip.allowed();
         if level == Level::Low && matches!(pin, None | Some(Pin::Reset)) {
             self.settle_cycle_before_cut(time, pin.is_none());
             self.known = Known { wel: true, awake: true, idle: true, ..self.known };
@@ -231,22 +230,7 @@ impl Follower {
             None if level == Level::Low => self.chip.power_off(),
             None => self.chip.power_on(),
         }
-        self.chip.allowed = allowed;
+        self.chip.set_allowed(allowed);
         self.chip.hold_cycle();
-    }
-}
-
-impl Chip {
-    /// Keeps the running cycle from ending when it is due.
-    pub(super) fn hold_cycle(&mut self) {
-        self.next_alarm = Time::MAX;
-    }
-
-    /// Tells the observer of the transaction under way, and neither judges nor executes it.
-    fn drop_transaction(&mut self) {
-        self.meter();
-        self.stats.transactions += 1;
-        self.announce_transaction();
-        self.selection = Selection::NONE;
     }
 }

@@ -22,7 +22,7 @@ impl Follower {
     pub(super) fn introduce(&mut self, diagnosis: &Diagnosis) {
         self.resolution = diagnosis.resolution;
         self.first_time = diagnosis.first_time;
-        self.chip.inputs.wire.set_resolution(diagnosis.resolution);
+        self.chip.set_resolution(diagnosis.resolution);
         diagnosis.id.into_iter().for_each(|id| self.learn_identity(id));
         self.chip.advance_to(diagnosis.first_time);
 
@@ -40,7 +40,7 @@ impl Follower {
         }
         let stuck = STOPPING_LINES.iter().zip(diagnosis.stuck).filter(|&(_, stuck)| stuck);
         for name in stuck.map(|(line, _)| line.name().to_uppercase()) {
-            if Pin::by_name(&name).is_none_or(|pin| self.chip.part.has_pin(pin)) {
+            if Pin::by_name(&name).is_none_or(|pin| self.chip.part().has_pin(pin)) {
                 let message = format!(
                     "{name} is low while the chip answers, so its probe must be on something else. \
                      It has been left out."

@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::contents::Certainty;
 use super::follower::Follower;
 use super::frame::{Frame, Shape};
-use crate::{Instruction, PAGE_SIZE, Rule, Status, Time};
+use crate::{Instruction, PAGE_SIZE, Role, Rule, Time};
 
 /// Rules that rest on our parts' own figures, and so do not bind another chip.
-const PART_SPECIFIC: [Rule; 6] = [
+const PART_SPECIFIC: [Rule; 7] = [
+    Rule::AddressPastEnd,
     Rule::WrongLength,
     Rule::ClockTooFast,
     Rule::ReadPastEnd,
@@ -49,7 +50,7 @@ impl Known {
 impl Follower {
     /// Another chip may be larger than our part, and then addresses do not wrap.
     pub(super) fn is_beyond_array(&self, frame: &Frame) -> bool {
-        self.identity == Identity::Other && frame.full_address() >= Some(self.chip.part.size())
+        self.identity == Identity::Other && frame.full_address() >= Some(self.chip.part().size())
     }
 
     pub(super) fn give_benefit_of_doubt(
@@ -58,29 +59,21 @@ impl Follower {
         instruction: Option<Instruction>,
     ) {
         let is_other = self.identity == Identity::Other;
-        let power = &mut self.chip.power;
-        for wait_end in [
-            &mut power.awake_at,
-            &mut power.recovered_at,
-            &mut power.selectable_at,
-            &mut power.writable_at,
-        ] {
-            if is_other || frame.start + self.resolution >= *wait_end {
-                *wait_end = Time::ZERO;
-            }
-        }
-        let opcode_time = frame.opcode_time + self.resolution;
-        if is_other || frame.end_doubt.is_some() || opcode_time >= power.asleep_at {
-            power.asleep_at = Time::ZERO;
-        }
+        let at_best = |time: Time| if is_other { Time::MAX } else { time + self.resolution };
+        self.chip.end_waits_by(at_best(frame.start));
+        let opcode_time = if frame.end_doubt.is_some() { Time::MAX } else { frame.opcode_time };
+        self.chip.end_falling_asleep_by(at_best(opcode_time));
+        self.chip.doubt_part(is_other);
         // It may have been reset or powered up by a line that has no probe.
-        if power.asleep && instruction.is_some_and(|each| frame.is_answered(each)) {
-            power.asleep = false;
+        if self.chip.is_asleep() && instruction.is_some_and(|each| frame.is_answered(each)) {
+            self.chip.assume_awake();
             self.known.wel = false;
         }
         if is_other {
             // Most other chips wake on ABh of any length.
-            power.asleep &= frame.opcode() != Some(Instruction::Rdp.opcode());
+            if frame.opcode() == Some(Instruction::Rdp.opcode()) {
+                self.chip.assume_awake();
+            }
             PART_SPECIFIC.into_iter().for_each(|rule| self.chip.allow(rule));
         }
     }
@@ -98,14 +91,14 @@ impl Follower {
         let goes_busy = is_idle && self.polls_ahead().next().is_some_and(|poll| poll.status.wip());
         let range = self.range_of(frame, instruction);
         if goes_busy && self.is_locked(&range) {
-            self.chip.locks = Default::default();
+            *self.chip.locks_mut() = Default::default();
         }
         let beyond = self.is_beyond_array(frame);
-        if beyond || self.contents.has_unproven_zeros(&self.chip.array, range.start) {
+        if beyond || self.contents.has_unproven_zeros(self.chip.cells(), range.start) {
             self.chip.allow(Rule::ProgramNeedsErase);
         }
         if !self.known.wel {
-            self.chip.status |= Status::WEL;
+            self.chip.assume(Role::WriteEnabled, true);
         }
         let surely_heard = self.known.wel && frame.start >= self.doubt_until;
         if surely_heard { Certainty::Likely } else { Certainty::Doubtful }
@@ -113,7 +106,7 @@ impl Follower {
 
     /// The page or block that a write would change.
     pub(super) fn range_of(&self, frame: &Frame, instruction: Instruction) -> Range<u32> {
-        let part = self.chip.part;
+        let part = self.chip.part();
         let size = part.erase_size(instruction).unwrap_or(PAGE_SIZE);
         let start = frame.full_address().unwrap_or(0) % part.size() / size * size;
         if matches!(instruction, Instruction::Wrsr | Instruction::Wrlr) {
@@ -136,19 +129,19 @@ impl Follower {
             Instruction::Wren => self.known.wel = surely_heard,
             Instruction::Wrdi => self.known.wel = true,
             Instruction::Dp if !surely_heard => {
-                self.chip.power.asleep = false;
+                self.chip.assume_awake();
                 (self.known.awake, self.known.is_assumed) = (false, true);
             }
             Instruction::Rdp if !self.known.awake => {
                 // What seemed to be answers may have been an undriven line.
-                self.contents.distrust(0..self.chip.part.size());
+                self.contents.distrust(0..self.chip.part().size());
                 self.forget_status();
                 (self.known.awake, self.known.is_assumed) = (true, true);
             }
             Instruction::Wrlr if certainty == Certainty::Doubtful => {
-                self.chip.locks = Default::default();
+                *self.chip.locks_mut() = Default::default();
             }
-            _ if instruction.needs_write_enable() && self.chip.cycle.is_some() => {
+            _ if instruction.needs_write_enable() && self.chip.running_cycle().is_some() => {
                 self.note_cycle_started(frame, certainty);
             }
             _ => {}
@@ -169,7 +162,7 @@ impl Follower {
     }
 
     fn is_locked(&self, range: &Range<u32>) -> bool {
-        !range.is_empty() && self.chip.locks.first_locked(range).is_some()
+        !range.is_empty() && self.chip.locks().first_locked(range).is_some()
     }
 
     /// The frame means nothing to our part, or cannot be read. It may have to the real chip.
@@ -185,10 +178,11 @@ impl Follower {
             Shape::Whole if wel == Some(false) => self.known.wel = frame.clocks > 8,
             Shape::Whole if self.running.is_some() => {}
             _ => {
+                let size = self.chip.part().size();
                 if wel == Some(true) {
-                    self.contents.forget(&mut self.chip.array, 0..self.chip.part.size());
+                    self.contents.forget(self.chip.cells_mut(), 0..size);
                 }
-                self.contents.distrust(0..self.chip.part.size());
+                self.contents.distrust(0..size);
                 self.forget_status();
             }
         }

@@ -2,7 +2,7 @@
 //! is wired and clocked as it should be.
 
 use super::{Levels, Line, Record};
-use crate::{Instruction, PARTS, Part, Time};
+use crate::{Action, Command, Instruction, Lanes, PARTS, Part, Time};
 
 /// The opcode, the three bytes of an ID, and the length of a unique ID.
 const HEAD_LEN: u32 = 5;
@@ -254,14 +254,16 @@ pub(super) fn is_maker(code: u8) -> bool {
 
 /// Whether some part has an instruction with this opcode and this length.
 pub(super) fn makes_sense(opcode: u8, clocks: u64) -> bool {
-    let fits = |&instruction: &Instruction| {
-        let data_len = (clocks / 8).checked_sub(instruction.header_len() as u64);
-        match instruction {
-            Instruction::Wrsr | Instruction::Wrlr => data_len == Some(1),
-            Instruction::Pp | Instruction::Pw => data_len > Some(0),
-            _ if instruction.is_read() => data_len > Some(0),
-            _ => data_len == Some(0),
-        }
+    let fits = |command: &Command| {
+        let (least, most) = command.action.data_len();
+        let data_len = (clocks / 8).checked_sub(command.instruction.header_len() as u64);
+        data_len.is_some_and(|len| (least.max(command.is_read().into())..=most).contains(&len))
     };
-    clocks.is_multiple_of(8) && Instruction::ALL.iter().filter(|i| i.opcode() == opcode).any(fits)
+    // A line at rest would pass for the opcodes that do nothing.
+    let is_plain = |command: &Command| {
+        command.data_lanes == Lanes::One
+            && !matches!(command.action, Action::Nothing | Action::NotModelled)
+    };
+    let mut commands = Instruction::ALL.iter().map(|instruction| instruction.usual());
+    clocks.is_multiple_of(8) && commands.any(|it| it.opcode == opcode && is_plain(&it) && fits(&it))
 }

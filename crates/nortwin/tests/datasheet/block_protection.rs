@@ -14,18 +14,19 @@ const MAPS: [([u32; 7], &[&Part]); 3] = [
 #[test]
 fn each_bp_value_protects_from_its_sector_to_the_top() {
     for (map, mut chip) in each(&MAPS) {
+        let last = format!("02 {:06X} 00", chip.part().size() - 1);
         for (bp, sector) in (1..).zip(map) {
             let first = sector << 16;
             chip.run(&format!("01 {:02X}", bp << 2));
             chip.run(&format!("02 {first:06X} 00")).drew(&["protected"]).holds(first, "FF");
-            chip.run("02 FFFFFF 00").drew(&["protected"]);
+            chip.run(&last).drew(&["protected"]);
             assert_eq!(chip.is_protected(first), Ok(true));
             if let Some(below) = first.checked_sub(1) {
                 chip.run(&format!("02 {below:06X} 00")).holds(below, "00");
                 assert_eq!(chip.is_protected(below), Ok(false));
             }
         }
-        chip.run("01 00").run("02 FFFFFF 00").ask("03 FFFFFF", "00");
+        chip.run("01 00").run(&last).ask("03 FFFFFF", "00");
     }
 }
 
@@ -71,7 +72,7 @@ fn tsl_low_protects_the_top_256_pages() {
 #[test]
 fn w_low_alone_protects_nothing() {
     for mut chip in chips(WITH_WRSR) {
-        chip.set(Pin::W, Low).run("02 FFFFFF 00").ask("03 FFFFFF", "00");
-        chip.run("C7").ask("03 FFFFFF", "FF");
+        chip.set(Pin::W, Low).run("02 0FFFFF 00").ask("03 0FFFFF", "00");
+        chip.run("C7").ask("03 0FFFFF", "FF");
     }
 }

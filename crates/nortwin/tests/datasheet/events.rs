@@ -49,7 +49,7 @@ fn trace(traffic: impl FnOnce(&mut Rig) -> &mut Rig) -> Vec<String> {
 fn a_program_is_its_transaction_and_then_its_cycle() {
     let expected = [
         "0 ns..400 ns 06/FF WREN",
-        "500 ns..2.5 µs 02F0012342/FFFFFFFFFF PP at 123",
+        "500 ns..2.5 µs 02F0012342/FFFFFFFFFF PP at 123 [address-past-end]",
         "2.5 µs..27.5 µs PP at 0x000123 starts on 100..200",
         "27.5 µs PP at 0x000123 done",
         "1.002 ms..1.005 ms 030001230000/FFFFFFFF42FF READ at 123",

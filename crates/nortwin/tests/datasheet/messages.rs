@@ -73,10 +73,10 @@ fn busy_and_asleep() {
 
 #[test]
 fn unknown_instructions() {
-    m25pe80().send("5A").said("Opcode 5Ah was ignored: the m25pe80 has no such instruction.");
+    m25pe80().send("1F").said("Opcode 1Fh was ignored: the m25pe80 has no such instruction.");
     Rig::new(&M25P64)
         .send("20")
-        .said("Opcode 20h was ignored: it is SSE on related parts, but the m25p64 has no SSE.");
+        .said("Opcode 20h was ignored: it is SSE on other parts, but the m25p64 has no SSE.");
     m25pe80().ask("E8 000000", "00 FF FF").said(
         "RDLR answers with 1 byte and 3 were read. Q is not driven after the answer, so do not \
          rely on the rest.",

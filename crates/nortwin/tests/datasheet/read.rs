@@ -41,9 +41,9 @@ fn one_read_goes_round_the_array_twice() {
 #[test]
 fn address_bits_above_the_array_are_dont_care() {
     for (mut chip, high) in chips(ALL).zip(["F0", "F0", "F0", "E0", "80"]) {
-        chip.run(&format!("02 {high}0102 42")).holds(0x0102, "42");
+        chip.run(&format!("02 {high}0102 42")).drew(&["address-past-end"]).holds(0x0102, "42");
         chip.ask(&format!("03 {high}0102"), "42").ask(&format!("0B {high}0102 00"), "42");
-        chip.run(&format!("D8 {high}0102")).holds(0x0102, "FF");
+        chip.run(&format!("D8 {high}0102")).drew(&["address-past-end"]).holds(0x0102, "FF");
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
 use std::io::{self, Write};
 
-use nortwin::{Cycle, Event, Finding, Rule, Severity, Time};
+use nortwin::{Cycle, Event, Finding, Part, Rule, Severity, Time};
 
 use super::item::{Item, Place};
 use super::rows::{Lane, Row, Rows};
@@ -129,7 +129,7 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    pub(super) fn new(title: &str) -> Self {
+    pub(super) fn new(title: &str, part: &'static Part) -> Self {
         let contents = Contents {
             title: title.into(),
             rows: Vec::new(),
@@ -143,7 +143,7 @@ impl Draft {
             unlisted_transactions: 0,
             unlisted_cycles: 0,
         };
-        Self { rows: Rows::default(), running: None, contents }
+        Self { rows: Rows::new(part), running: None, contents }
     }
 
     pub(super) fn add(&mut self, event: &Event, place: &Place) {
@@ -180,8 +180,8 @@ pub(super) struct Report<F> {
 }
 
 impl<F> Report<F> {
-    pub(super) fn new(file: F, title: &str) -> Self {
-        Self { file, draft: Draft::new(title) }
+    pub(super) fn new(file: F, title: &str, part: &'static Part) -> Self {
+        Self { file, draft: Draft::new(title, part) }
     }
 }
 

@@ -9,7 +9,8 @@ pub(crate) const PAGE: usize = PAGE_SIZE as usize;
 const BLOCK: usize = SUBSECTOR_SIZE as usize;
 const SECTOR: usize = SECTOR_SIZE as usize;
 
-/// A sector or block that is `None` is blank.
+/// A sector or block that is `None` is blank, and so is a sector past the end of the list. So an
+/// array has no size, and a blank one costs nothing.
 #[derive(Clone)]
 pub(crate) struct Array {
     sectors: Arc<[Option<Arc<Sector>>]>,
@@ -50,13 +51,13 @@ fn page_index(address: u32) -> usize {
 }
 
 impl Array {
-    pub(crate) fn new(size: u32, initial_erase_count: u32) -> Self {
-        Self { sectors: vec![None; size as usize / SECTOR].into(), initial_erase_count }
+    pub(crate) fn new(initial_erase_count: u32) -> Self {
+        Self { sectors: Arc::default(), initial_erase_count }
     }
 
     #[inline]
     fn sector(&self, address: u32) -> Option<&Sector> {
-        self.sectors[address as usize / SECTOR].as_deref()
+        self.sectors.get(address as usize / SECTOR)?.as_deref()
     }
 
     #[inline]
@@ -67,7 +68,12 @@ impl Array {
     fn sector_mut(&mut self, address: u32) -> &mut Sector {
         let count = self.initial_erase_count;
         let blank = || Sector { blocks: Default::default(), erase_counts: [count; SECTOR / PAGE] };
-        let slot = &mut Arc::make_mut(&mut self.sectors)[address as usize / SECTOR];
+        let index = address as usize / SECTOR;
+        if index >= self.sectors.len() {
+            let old_then_blank = self.sectors.iter().cloned().chain(std::iter::repeat(None));
+            self.sectors = old_then_blank.take((index + 1).next_power_of_two()).collect();
+        }
+        let slot = &mut Arc::make_mut(&mut self.sectors)[index];
         Arc::make_mut(slot.get_or_insert_with(|| Arc::new(blank())))
     }
 
@@ -102,6 +108,14 @@ impl Array {
     #[inline]
     pub(crate) fn sense(&self, address: u32, out: &mut [u8], key: impl Fn() -> u64, first: u64) {
         self.read(address, out, |index| Some(random::draw(key(), first + index as u64) as u8));
+    }
+
+    /// One byte, if none of its bits is unstable.
+    #[inline]
+    pub(crate) fn stable_byte(&self, address: u32) -> Option<u8> {
+        let Some(block) = self.block(address) else { return Some(0xFF) };
+        let place = address as usize % BLOCK;
+        block.unstable.as_ref().is_none_or(|bits| bits[place] == 0).then(|| block.bytes[place])
     }
 
     pub(crate) fn unstable_bits(&self, address: u32, out: &mut [u8]) {

@@ -2,7 +2,9 @@
 //! corrupted (M25PE80 §7 and §8), so all of this is our model; `docs/tearing.md` gives its grounds.
 
 use std::fmt;
+use std::ops::Range;
 
+use super::array::Array;
 use crate::random::draw;
 
 /// What power loss or RESET during a cycle does to the addressed data. This is a model, and no
@@ -79,12 +81,6 @@ pub(crate) struct Work<'a> {
     pub(crate) data: Option<&'a [u8]>,
 }
 
-/// The addressed cells. Both slices are whole pages.
-pub(crate) struct Cells<'a> {
-    pub(crate) values: &'a mut [u8],
-    pub(crate) unstable: &'a mut [u8],
-}
-
 /// A part of a cycle in which bits move one way.
 #[derive(Clone, Copy)]
 enum Phase<'a> {
@@ -93,7 +89,45 @@ enum Phase<'a> {
     Program(&'a [u8]),
 }
 
-pub(crate) fn tear(cells: Cells<'_>, work: Work<'_>, progress: Progress, how: Tearing, key: u64) {
+/// A cycle that was cut short, and what decides the outcome.
+pub(crate) struct Cut<'a> {
+    pub(crate) work: Work<'a>,
+    pub(crate) progress: Progress,
+    pub(crate) how: Tearing,
+    pub(crate) key: u64,
+}
+
+impl Cut<'_> {
+    /// Whether it changes nothing, whatever the cells hold.
+    pub(crate) fn is_clean(&self) -> bool {
+        self.how == Tearing::Atomic || self.progress == Progress::Fraction(0)
+    }
+
+    /// Leaves its mark on a range of whole pages.
+    pub(crate) fn tear(self, array: &mut Array, range: Range<u32>) {
+        if self.is_clean() {
+            return;
+        }
+        let (mut values, mut unstable) = (vec![0; range.len()], vec![0; range.len()]);
+        array.peek(range.start, &mut values);
+        array.unstable_bits(range.start, &mut unstable);
+        tear(&mut values, &mut unstable, self);
+        array.store(range.start, &values);
+        array.unsettle(range.start, &unstable);
+    }
+
+    /// Whether a register, which changes whole or not at all, has its new value.
+    pub(crate) fn writes_register(&self) -> bool {
+        match self.progress {
+            _ if self.is_clean() => false,
+            Progress::FirstBit => false,
+            Progress::Fraction(done) => self.key % WHOLE < done,
+            Progress::AllButOneBit => true,
+        }
+    }
+}
+
+fn tear(values: &mut [u8], unstable: &mut [u8], Cut { work, progress, how, key }: Cut<'_>) {
     // Each phase, with the progress at which it ends.
     let mut phases = Vec::with_capacity(3);
     if work.erase_share > 0 {
@@ -105,7 +139,6 @@ pub(crate) fn tear(cells: Cells<'_>, work: Work<'_>, progress: Progress, how: Te
     if let Some(data) = work.data.filter(|data| data.iter().any(|&byte| byte != 0xFF)) {
         phases.push((Phase::Program(data), WHOLE));
     }
-    let Cells { values, unstable } = cells;
     let mut start = 0;
     for (index, &(phase, end)) in phases.iter().enumerate() {
         let key = draw(key, index as u64);

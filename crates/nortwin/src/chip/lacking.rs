@@ -1,0 +1,99 @@
+//! An opcode that the part lacks: how much it matters, and what to send in its place.
+
+use super::Chip;
+use crate::{Action, Command, Instruction, PAGE_SIZE, Rule, Severity, Space, Topic};
+
+impl Chip {
+    pub(super) fn explain_lacking(&mut self) {
+        let (part, opcode) = (self.part, self.selection.opcode);
+        let meant = Action::meant_by(opcode).filter(|&action| action != Action::Nothing);
+        let is_it =
+            |other: &&Instruction| other.opcode() == opcode && Some(other.usual().action) == meant;
+        let lack = match Instruction::ALL.iter().find(is_it) {
+            Some(other) => format!("it is {other} on other parts, but the {part} has no {other}."),
+            None => format!("the {part} has no such instruction."),
+        };
+        let (severity, advice) = match meant.filter(|_| !self.history.is_part_in_doubt) {
+            Some(action) if action.writes() && self.status().wel() => {
+                // Nothing is lost by failing to unlock what has no locks.
+                let is_harmless = action == Action::Lock(false);
+                let severity = if is_harmless { Severity::Warning } else { Severity::Error };
+                (severity, format!(" {}", self.substitute_for(action)))
+            }
+            // Programmers also read an ID with the opcode of the third register, again and again.
+            Some(Action::Read(Space::Register(_)))
+                if opcode != Instruction::Rdsr3.opcode()
+                    && self.history.lacking_poll.replace(opcode) == Some(opcode) =>
+            {
+                let advice = " The host keeps reading it, and gets only the idle level of Q. Poll \
+                              RDSR (05h) instead.";
+                (Severity::Warning, advice.into())
+            }
+            _ => (Severity::Note, String::new()),
+        };
+        let message = format!("{} was ignored: {lack}{advice}", self.subject());
+        self.report_as(Rule::UnknownInstruction, severity, Topic::Instructions, message);
+    }
+
+    /// How to get a write done that the part has no such opcode for.
+    fn substitute_for(&self, wanted: Action) -> String {
+        let named = |row: &Command| format!("{} ({:02X}h)", row.instruction, row.opcode);
+        let first = |is_it: fn(Action) -> bool| self.part.commands().find(|row| is_it(row.action));
+        let use_it = |row: Option<&Command>, otherwise: &str| match row {
+            Some(row) => format!("Use {}.", named(row)),
+            None => otherwise.into(),
+        };
+        let write_status = first(|action| matches!(action, Action::WriteRegisters { .. }));
+        match wanted {
+            Action::Erase(pages) => {
+                let size_of = |row: &'static Command| match row.action {
+                    Action::Erase(own) => Some((row, u32::from(own) * PAGE_SIZE)),
+                    _ => None,
+                };
+                // One that erases no more than was meant is the safe choice.
+                let wanted = u32::from(pages) * PAGE_SIZE;
+                let misfit = |&(_, size): &(_, u32)| (size > wanted, size.abs_diff(wanted));
+                match self.part.commands().filter_map(size_of).min_by_key(misfit) {
+                    Some((row, size)) if size < 1024 => {
+                        format!(
+                            "Nothing was erased. Use {}, which erases {size} bytes.",
+                            named(row)
+                        )
+                    }
+                    Some((row, size)) => {
+                        format!(
+                            "Nothing was erased. Use {}, which erases {} KiB.",
+                            named(row),
+                            size / 1024
+                        )
+                    }
+                    None => "Nothing was erased.".into(),
+                }
+            }
+            Action::EraseChip => {
+                format!("Nothing was erased. {}", use_it(first(|it| it == Action::EraseChip), ""))
+            }
+            Action::Program | Action::ProgramWord | Action::Rewrite => {
+                let program = use_it(first(|it| it == Action::Program), "");
+                let erase = if wanted == Action::Rewrite { " Erase first if need be." } else { "" };
+                format!("Nothing was written. {program}{erase}")
+            }
+            Action::WriteRegisters { .. } => {
+                let how = use_it(write_status, "It has no register that can be written.");
+                format!("{how}{}", self.hint_at_quad_enable())
+            }
+            Action::WriteLockRegister | Action::Lock(_) => {
+                let lock = first(|it| matches!(it, Action::WriteLockRegister | Action::Lock(_)));
+                use_it(lock, "Use WRSR (01h) and the BP bits.")
+            }
+            Action::WriteExtendedAddress => "Its addresses have three bytes, and no more.".into(),
+            _ if self.part.supports(Instruction::Enso) => {
+                "Use ENSO (B1h) and then PP (02h); its OTP area cannot be erased.".into()
+            }
+            Action::LockOtp if self.part.otp().is_some() => {
+                "Use WRSR (01h) and the LB bits.".into()
+            }
+            _ => "It has no OTP area.".into(),
+        }
+    }
+}
