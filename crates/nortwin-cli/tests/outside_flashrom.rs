@@ -64,6 +64,21 @@ fn m25p64() {
 }
 
 #[test]
+fn m25p16() {
+    rewrite("m25p16", "M25P16", 2 << 20, &[]);
+}
+
+#[test]
+fn m25p80() {
+    rewrite("m25p80", "M25P80", 1 << 20, &[]);
+}
+
+#[test]
+fn m25pe40() {
+    rewrite("m25pe40", "M25PE40", 512 << 10, &[]);
+}
+
+#[test]
 fn m25pe80_over_the_pty() {
     rewrite("m25pe80", "M25PE80", 1 << 20, &["--pty"]);
 }

@@ -213,10 +213,10 @@ fn at_a_terminal_it_is_a_prompt_that_outlives_a_typing_error() {
 }
 
 #[test]
-fn parts_lists_all_five_and_details_one() {
+fn parts_lists_them_and_details_one() {
     let table = run(nortwin().arg("parts")).stdout;
     let names: Vec<_> = table.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(names, ["m25pe80", "m25pe80-50mhz", "m25pe80-t7y", "m25pe16", "m25p64"]);
+    assert_eq!(names[..5], ["m25pe80", "m25pe80-50mhz", "m25pe80-t7y", "m25pe16", "m25p64"]);
     assert!(table.contains("m25p64         8 MiB  20 20 17  50 MHz"), "{table}");
     let details = run(nortwin().args(["parts", "m25p64"])).stdout;
     assert!(

@@ -16,7 +16,7 @@ fn all_differ<T: std::hash::Hash + Eq>(items: impl IntoIterator<Item = T>) -> bo
 #[test]
 fn parts_are_found_by_name_in_any_case() {
     let names: Vec<_> = PARTS.iter().map(ToString::to_string).collect();
-    assert_eq!(names, ["m25pe80", "m25pe80-50mhz", "m25pe80-t7y", "m25pe16", "m25p64"]);
+    assert_eq!(names[..5], ["m25pe80", "m25pe80-50mhz", "m25pe80-t7y", "m25pe16", "m25p64"]);
     for &part in PARTS {
         assert_eq!(Part::by_name(&part.name().to_uppercase()), Some(part));
         assert_eq!(PARTS.iter().filter(|&&other| other == part).count(), 1);
@@ -38,8 +38,11 @@ fn the_size_is_what_the_jedec_id_says() {
 #[test]
 fn each_opcode_has_one_meaning() {
     for part in PARTS {
-        assert!(all_differ(part.instructions().map(Instruction::opcode)), "{part}");
-        for &instruction in Instruction::ALL {
+        // ABh alone is RDP, where with more clocks it is RES.
+        let is_bare_res = |it: Instruction| it == Rdp && part.supports(Res);
+        let rows = part.commands().filter(|row| !is_bare_res(row.instruction));
+        assert!(all_differ(rows.flat_map(|row| [Some(row.opcode), row.alias]).flatten()), "{part}");
+        for &instruction in Instruction::ALL.iter().filter(|&&it| !is_bare_res(it)) {
             let decodes = part.decode(instruction.opcode()) == Some(instruction);
             assert_eq!(part.supports(instruction), decodes, "{part} {instruction}");
         }

@@ -72,6 +72,32 @@ pub static M25PE16: Part = Part {
     ..T9HX
 };
 
+/// The 512 KiB M25PE40.
+pub static M25PE40: Part = Part {
+    name: "m25pe40",
+    description: "as the m25pe80, half the size",
+    datasheet: "M25PE40 (Micron, 2018)",
+    jedec_id: [0x20, 0x80, 0x13],
+    sectors: 8,
+    protection: &[NONE, Top(64), Top(128), Top(256), All, All, All, All],
+    cycles: &t9hx_cycles(fixed(80 * MS, 150 * MS), fixed(1500 * MS, 5 * S), fixed(8 * S, 10 * S)),
+    sections: &[
+        &[
+            (Topic::Protection, "Protection Modes"),
+            (Topic::Instruction(Rdlr), "READ LOCK REGISTER"),
+            (Topic::Instruction(Pw), "PAGE WRITE"),
+            (Topic::Instruction(Wrlr), "WRITE to LOCK REGISTER"),
+            (Topic::Instruction(Pe), "PAGE ERASE"),
+            (Topic::Instruction(Sse), "SUBSECTOR ERASE"),
+            (Topic::Power, "Power-Up and Power-Down"),
+            (Topic::Reset, "RESET"),
+        ],
+        st::MICRON_SECTIONS,
+    ],
+    // Table 26 gives tSHRH as 10 µs, where its siblings' have 10 ns. We take that for a misprint.
+    ..T9HX_75_MHZ
+};
+
 const T9HX_75_MHZ: Part = Part {
     name: "m25pe80",
     description: "T9HX process, 75 MHz, with a unique ID",

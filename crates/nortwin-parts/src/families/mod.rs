@@ -5,13 +5,14 @@ mod m25p;
 mod m25pe;
 mod st;
 
-pub use m25p::M25P64;
-pub use m25pe::{M25PE16, M25PE80, M25PE80_50MHZ, M25PE80_T7Y};
+pub use m25p::{M25P16, M25P64, M25P80};
+pub use m25pe::{M25PE16, M25PE40, M25PE80, M25PE80_50MHZ, M25PE80_T7Y};
 
 use crate::part::Part;
 
 /// Every part.
-pub static PARTS: &[&Part] = &[&M25PE80, &M25PE80_50MHZ, &M25PE80_T7Y, &M25PE16, &M25P64];
+pub static PARTS: &[&Part] =
+    &[&M25PE80, &M25PE80_50MHZ, &M25PE80_T7Y, &M25PE16, &M25P64, &M25P16, &M25P80, &M25PE40];
 
 impl Part {
     /// Looks up a part by [its name](Self::name), in any letter case.

@@ -69,3 +69,24 @@ pub(super) const SECTIONS: &[(Topic, &str)] = &[
     (Topic::Power, "§7"),
     (Topic::Features, "Features"),
 ];
+
+/// Micron's datasheets have headings, and no numbers.
+pub(super) const MICRON_SECTIONS: &[(Topic, &str)] = &[
+    (Topic::Signals, "Signal Descriptions"),
+    (Topic::SpiModes, "SPI Modes"),
+    (Topic::Instructions, "Command Set Overview"),
+    (Topic::Instruction(Wren), "WRITE ENABLE"),
+    (Topic::Instruction(Wrdi), "WRITE DISABLE"),
+    (Topic::Instruction(Rdid), "READ IDENTIFICATION"),
+    (Topic::Instruction(Rdsr), "READ STATUS REGISTER"),
+    (Topic::Instruction(Wrsr), "WRITE STATUS REGISTER"),
+    (Topic::Instruction(Read), "READ DATA BYTES"),
+    (Topic::Instruction(FastRead), "READ DATA BYTES at HIGHER SPEED"),
+    (Topic::Instruction(Pp), "PAGE PROGRAM"),
+    (Topic::Instruction(Se), "SECTOR ERASE"),
+    (Topic::Instruction(Be), "BULK ERASE"),
+    (Topic::Instruction(Dp), "DEEP POWER-DOWN"),
+    (Topic::Instruction(Rdp), "RELEASE from DEEP POWER-DOWN"),
+    (Topic::Parameters, "AC Characteristics"),
+    (Topic::Features, "Features"),
+];

@@ -27,6 +27,7 @@ mod power;
 mod program;
 mod read;
 mod reset;
+mod siblings;
 mod spi_modes;
 mod statistics;
 mod status;
