@@ -29,9 +29,8 @@ fn parts_are_found_by_name_in_any_case() {
 #[test]
 fn the_size_is_what_the_jedec_id_says() {
     for part in PARTS {
-        let [maker, _, capacity] = part.jedec_id();
-        assert_eq!((maker, part.size()), (0x20, 1 << capacity), "{part}");
-        assert!((SECTOR_SIZE..=1 << 24).contains(&part.size()), "{part}");
+        assert_eq!(part.size(), 1 << part.jedec_id()[2], "{part}");
+        assert_eq!(part.size() > 1 << 24, part.supports(En4b), "{part}");
     }
 }
 
@@ -60,7 +59,18 @@ fn instructions_come_with_what_they_need() {
         assert_eq!(part.supports(Pw), part.supports(Pe), "{part}");
         assert_eq!(part.supports(Res), part.signature().is_some(), "{part}");
         assert_eq!(part.supports(Wrsr), part.has_pin(Pin::W), "{part}");
-        assert!(part.supports(Wrlr) || !part.has_subsector_lock(0), "{part}");
+        assert_eq!(part.supports(Rdsfdp), part.sfdp().starts_with(b"SFDP"), "{part}");
+        assert_eq!(part.supports(Rdsec) || part.supports(Enso), part.otp().is_some(), "{part}");
+        assert_eq!(part.lanes() > Lanes::One, part.has_pin(Pin::Q), "{part}");
+        let has = |role| part.registers().mask(role) != 0;
+        assert_eq!(part.lanes() == Lanes::Four, has(Role::QuadEnable), "{part}");
+        assert_eq!(part.supports(Suspend), has(Role::EraseSuspended), "{part}");
+        assert_eq!(part.otp().is_some(), has(Role::OtpLock), "{part}");
+        assert_eq!(part.supports(Sblk), has(Role::BlockLocks), "{part}");
+        assert!(
+            part.supports(Wrlr) || part.supports(Sblk) || !part.has_subsector_lock(0),
+            "{part}"
+        );
         assert!(part.has_pin(Pin::W) || !part.has_vpp(), "{part}");
     }
 }
@@ -68,11 +78,14 @@ fn instructions_come_with_what_they_need() {
 #[test]
 fn exactly_the_self_timed_instructions_have_a_time() {
     for part in PARTS {
-        for (&instruction, timing) in
-            Instruction::ALL.iter().flat_map(|it| TIMINGS.map(|t| (it, t)))
-        {
-            let timed = part.supports(instruction)
-                && matches!(instruction, Wrsr | Pw | Pp | Pe | Sse | Se | Be);
+        // One datasheet gives WRSCUR a time, and the other does not.
+        let instructions = Instruction::ALL.iter().filter(|&&it| it != Wrscur);
+        for (&instruction, timing) in instructions.flat_map(|it| TIMINGS.map(|t| (it, t))) {
+            let timed = part.command(instruction).is_some_and(|Command { action, .. }| {
+                action.programs()
+                    || action.erases()
+                    || matches!(action, Action::WriteRegisters { .. })
+            });
             assert_eq!(
                 part.cycle_ps(instruction, 1, timing).is_some(),
                 timed,
@@ -89,7 +102,7 @@ fn times_grow_with_the_bytes_up_to_a_page_and_stay_under_their_maximum() {
             let Some(max) = part.cycle_ps(instruction, 256, Timing::Max) else { continue };
             let typical = |bytes| part.cycle_ps(instruction, bytes, Timing::Typical).unwrap();
             assert!((1..=256).map(typical).is_sorted(), "{part} {instruction}");
-            assert!(typical(1) > 0 && typical(256) < max, "{part} {instruction}");
+            assert!(typical(1) > 0 && typical(256) <= max, "{part} {instruction}");
             assert_eq!([typical(257), typical(usize::MAX)], [typical(256); 2]);
             for (bytes, timing) in [(1, Timing::Typical), (256, Timing::Typical), (1, Timing::Max)]
             {
@@ -111,12 +124,14 @@ fn erase_sizes() {
 #[test]
 fn protection_grows_from_nothing_to_everything_down_from_the_top() {
     for part in PARTS {
+        let values = (part.registers().mask(Role::BlockProtect) >> 2) as u8;
         let ranges: Vec<_> = (0..8).map(|bp| part.protected_range(bp)).collect();
         assert!(ranges.iter().map(|range| range.len()).is_sorted(), "{part}");
         assert!(ranges.iter().all(|it| it.end == part.size() && it.start % SECTOR_SIZE == 0));
         assert!(ranges[0].is_empty(), "{part}");
         let (mask, start) = if part.supports(Wrsr) { (0x9C, 0) } else { (0, part.size()) };
-        assert_eq!((part.nonvolatile_status_mask(), ranges[7].start), (mask, start), "{part}");
+        assert_eq!(part.nonvolatile_status_mask() & 0x9F, mask, "{part}");
+        assert_eq!(part.protected_range(values).start, start, "{part}");
         // BE is refused by looking at the range, so any BP value must protect something.
         assert_eq!(ranges[1].is_empty(), !part.supports(Wrsr), "{part}");
     }
@@ -126,22 +141,28 @@ fn protection_grows_from_nothing_to_everything_down_from_the_top() {
 fn a_part_has_exactly_the_limits_of_its_pins_and_instructions() {
     for part in PARTS {
         for &limit in Limit::ALL {
+            let resets_by_command = part.supports(Rst);
+            let is_always_quad = part.registers().with_access(Access::Fixed) != 0;
             let needed = match limit.symbol() {
                 "tHLCH" | "tCHHH" | "tHHCH" | "tCHHL" | "tHHQX" | "tHLQZ" => {
-                    part.has_pin(Pin::Hold)
+                    part.has_pin(Pin::Hold) && !is_always_quad
                 }
                 "tWHSL" | "tSHWL" => part.has_pin(Pin::W),
                 "tTHSL" | "tSHTL" => part.has_pin(Pin::Tsl),
-                "tVPPHSL" => part.has_vpp(),
+                "tSHRH" | "tRHSL" if resets_by_command || !part.has_pin(Pin::Reset) => false,
                 "tRHSL" if limit == Limit::RhslSubsectorErase => part.supports(Sse),
-                "tRLRH" | "tSHRH" | "tRHSL" => part.has_pin(Pin::Reset),
+                "tRLRH" if !resets_by_command => part.has_pin(Pin::Reset),
+                "tSUS" | "tRS" => part.supports(Suspend),
+                "tRST" if limit == Limit::Rst => resets_by_command,
+                // Only some datasheets have these.
+                "tVPPHSL" | "tPUW" | "tRLRH" => continue,
                 "tDP" | "tRDP" => part.supports(Dp),
-                _ if limit > Limit::RhslSubsectorErase => false,
+                _ if limit > Limit::RhslSubsectorErase => continue,
                 _ => true,
             };
             assert_eq!(part.limit_ps(limit).is_some(), needed, "{part} {limit:?}");
         }
-        assert_eq!(part.limit_ps(Limit::Clqx), Some(0));
+        assert!(part.limit_ps(Limit::Clqx) < part.limit_ps(Limit::Clqv), "{part}");
     }
     assert!(all_differ(Limit::ALL.iter().map(|limit| limit.meaning())));
 }
@@ -170,18 +191,18 @@ fn voltages_and_currents_are_in_order() {
             Activity::FastCycle,
         ];
         let currents = activities.map(|activity| part.current_ua(activity));
-        assert!(currents[0] > 0 && currents.is_sorted(), "{part}");
+        assert!(currents[0] > 0 && currents[..3].is_sorted(), "{part}");
+        assert!(currents[1] < currents[3] && currents[3..].is_sorted(), "{part}");
     }
 }
 
 #[test]
 fn everything_that_a_part_has_is_in_its_datasheet() {
     for part in PARTS {
-        let sections = part.instructions().map(|it| part.section(Topic::Instruction(it)).unwrap());
-        assert!(all_differ(sections), "{part}");
+        assert!(part.instructions().all(|it| part.section(Topic::Instruction(it)).is_some()));
         let topics = [
             (Topic::Hold, part.has_pin(Pin::Hold)),
-            (Topic::Reset, part.has_pin(Pin::Reset)),
+            (Topic::Reset, part.has_pin(Pin::Reset) || part.supports(Rst)),
             (Topic::FastMode, part.has_vpp()),
             (Topic::Instructions, true),
             (Topic::Signals, true),

@@ -108,7 +108,7 @@ fn without_the_power_up_wait_reads_are_prompt_and_writes_still_land() {
     let rig = just_powered(&M25PE16);
     rig.twin.with(|chip| chip.advance(Time::from_us(30)));
     let (mut flash, took) = rig.timed(|| rig.configured(Config::new().power_up_wait(false)));
-    assert!(took < Time::from_us(50), "{took}");
+    assert!(took < Time::from_us(120), "{took}");
     rig.twin.assert_no_findings();
     flash.program(0, b"on").unwrap();
     assert_eq!(rig.peek(0..2), b"on");

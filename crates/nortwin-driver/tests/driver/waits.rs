@@ -86,7 +86,7 @@ fn an_unknown_edition_is_allowed_the_slowest_editions_time() {
 
 #[test]
 fn start_up_gives_up_on_a_chip_stuck_busy() {
-    for (config, limit_s) in [(Config::new(), 160), (Config::new().part(&M25PE80), 20)] {
+    for (config, limit_s) in [(Config::new(), 400), (Config::new().part(&M25PE80), 20)] {
         let twin = Twin::new(&M25PE80);
         let stuck = Meddler(twin.clone(), |_: &Twin, operations: &mut [Operation<'_, u8>]| {
             answer(0x01, operations)

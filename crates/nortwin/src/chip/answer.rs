@@ -89,6 +89,11 @@ impl Chip {
             Space::Array if self.suspended.is_some() => self.check_read_of_suspended_block(),
             _ => {}
         }
+        if command.is_word_aligned && self.selection.whole_address().is_some_and(|it| it & 1 != 0) {
+            let message =
+                format!("{} must have an even address; bit 0 had no effect.", self.subject());
+            self.report(Rule::ReservedBits, self.own_section(), message);
+        }
         if read == 0 && self.selection.bits == 0 && !self.selection.is_continued {
             self.history.unanswered = Some(command);
         }

@@ -278,12 +278,7 @@ impl Chip {
         if command.wraps && self.modes.wrap_len != 0 {
             self.selection.window = u32::from(self.modes.wrap_len) - 1;
         }
-        if command.is_word_aligned && sent & 1 != 0 {
-            self.selection.cell &= !1;
-            let message =
-                format!("{} must have an even address; bit 0 had no effect.", self.subject());
-            self.report(Rule::ReservedBits, self.own_section(), message);
-        }
+        self.selection.cell &= !u32::from(command.is_word_aligned);
         match command.action {
             Action::Read(Space::Otp) | Action::ProgramOtp | Action::EraseOtp => self.aim_at_otp(),
             Action::Read(Space::Array) | Action::Program if self.modes.otp => self.aim_at_otp(),
@@ -297,7 +292,6 @@ impl Chip {
         let offset = otp.and_then(|otp| otp.offset_of(self.selection.sent_address));
         let Some((otp, offset)) = otp.zip(offset) else {
             self.selection.ignored = Some(Rule::OtpAddress);
-            self.explain_ignoring();
             return false;
         };
         (self.selection.cell, self.selection.window) =

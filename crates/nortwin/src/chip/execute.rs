@@ -11,7 +11,9 @@ impl Chip {
     /// which on sampled pins is less than was measured.
     pub(crate) fn end_transaction(&mut self, proven_hz: u32, held: bool) {
         let was_running = self.running.as_ref().map(|job| job.serial);
-        if self.selection.is_owed_an_explanation() {
+        if self.selection.is_owed_an_explanation()
+            || self.selection.ignored == Some(Rule::OtpAddress)
+        {
             self.explain_ignoring();
         }
         if self.selection.is_continued && self.selection.clocks() == 0 {

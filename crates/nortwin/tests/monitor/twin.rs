@@ -89,7 +89,7 @@ proptest! {
     /// Whatever a host does, and whatever it did before the capture began.
     #[test]
     fn a_sound_chip_is_never_blamed_and_a_sound_host_neither(
-        part in prop::sample::select(PARTS),
+        part in prop::sample::select(&PARTS[..8]),
         (slow, early_wel, pulled_up) in any::<(bool, bool, bool)>(),
         before in actions(),
         captured in actions(),

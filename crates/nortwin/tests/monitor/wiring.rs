@@ -44,7 +44,7 @@ fn the_part_is_found_in_any_mode_and_on_either_line() {
     assert_eq!(part(&mut Bench::new(), "9F > 20 80 14"), (Some(&M25PE80), false, None));
     assert_eq!(part(&mut Bench::new(), "9F > 20 80 14 10"), (Some(&M25PE80), true, None));
     assert_eq!(part(&mut Bench::new(), "9F > 20 80 14 FF"), (Some(&M25PE80_50MHZ), false, None));
-    assert_eq!(part(&mut Bench::new(), "9F > C2 20 15"), (None, false, Some([0xC2, 0x20, 0x15])));
+    assert_eq!(part(&mut Bench::new(), "9F > C2 20 18"), (None, false, Some([0xC2, 0x20, 0x18])));
     assert_eq!(part(&mut Bench::new(), "9F > FF FF FF"), (None, false, None));
 }
 

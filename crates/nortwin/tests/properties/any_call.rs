@@ -131,6 +131,6 @@ proptest! {
         }
         chip.power_on();
         chip.wait_ready();
-        prop_assert_eq!(chip.spi(&[0x9F], 1), [0x20]);
+        prop_assert_eq!(chip.spi(&[0x9F], 3), part.jedec_id());
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{Receiver, channel};
 
-use nortwin::{Chip, Cycle, Event, Finding, Level, PARTS, Part, Pin, Rule, Tearing, Time};
+use nortwin::{Chip, Cycle, Event, Finding, Lanes, Level, PARTS, Part, Pin, Rule, Tearing, Time};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -36,6 +36,13 @@ fn addressed(
         .prop_map(|(opcode, at, data)| [&[opcode][..], &at, &data].concat())
 }
 
+/// A host on one lane draws other findings at the pins, where its idle lines are seen to float.
+#[expect(clippy::ptr_arg, reason = "it is a filter of vectors")]
+fn is_on_one_lane(bytes: &Vec<u8>) -> bool {
+    let rows = PARTS.iter().filter_map(|part| part.command_for(*bytes.first()?));
+    rows.into_iter().all(|row| row.data_lanes == Lanes::One)
+}
+
 fn instruction() -> impl Strategy<Value = Vec<u8>> {
     let data = || prop_oneof![4 => vec(any::<u8>(), 1..6), 1 => vec(any::<u8>(), 250..270)];
     let lock =
@@ -48,7 +55,10 @@ fn instruction() -> impl Strategy<Value = Vec<u8>> {
         2 => select(&[0x00, 0x04, 0x80, 0x88, 0x1C]).prop_map(|status| vec![0x01, status]),
         3 => (select(&[0x05, 0x9F]), 0..70usize).prop_map(|(opcode, len)| vec![opcode; 1 + len]),
         3 => select(&[0x04, 0xAB, 0xAB, 0xB9, 0xC7]).prop_map(|opcode| vec![opcode]),
-        1 => vec(any::<u8>(), 0..6),
+        2 => addressed(&[0x42, 0x48, 0x5A, 0x90, 0x3D, 0x4B], data()),
+        2 => addressed(&[0x52, 0x44, 0x36, 0x39], Just(vec![])),
+        4 => select(&[0x75, 0x75, 0x7A, 0x66, 0x99, 0x50, 0xB1, 0xC1]).prop_map(|it| vec![it]),
+        1 => vec(any::<u8>(), 0..6).prop_filter("one lane", is_on_one_lane),
     ]
 }
 
