@@ -1,4 +1,4 @@
-# Builds and runs a bench with nortwin_flash in it: see docs/verilog.md.
+# Builds and runs a bench with nortwin_flash in it: see docs/reference/verilog.md.
 #
 #   make -C hdl icarus TB=path      TB is one file or several. Without it, the example runs.
 #   make -C hdl verilator TB=path   A .cpp file among them is a harness, and turns --timing off.

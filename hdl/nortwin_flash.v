@@ -1,4 +1,4 @@
-// An SPI NOR flash on one lane, for Verilator 5 and Icarus 11 or later: see docs/verilog.md.
+// An SPI NOR flash on one lane, for Verilator 5 and Icarus 11 or later: see docs/reference/verilog.md.
 //
 // The chip itself is the nortwin library. This file has no `timescale on purpose: it leaves the
 // simulation's precision alone, and the units of the files that follow it.

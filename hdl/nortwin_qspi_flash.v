@@ -1,4 +1,4 @@
-// nortwin_flash on four lanes, in two forms: see docs/verilog.md. Compile it with nortwin_flash.v,
+// nortwin_flash on four lanes, in two forms: see docs/reference/verilog.md. Compile it with nortwin_flash.v,
 // which describes the parameters, the counters and the tasks.
 
 `define NORTWIN_PARAMETERS \

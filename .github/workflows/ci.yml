@@ -29,7 +29,7 @@ jobs:
           cmake --build target/example --config Debug
           PATH=$PWD/target/installed/bin:$PATH ctest --test-dir target/example -C Debug --output-on-failure
 
-  # This one needs the sample captures, which are not in the repository: see docs/development.md.
+  # This one needs the sample captures, which are not in the repository: see docs/contributing/development.md.
   everything:
     if: vars.CAPTURES_ARCHIVE_URL != ''
     runs-on: ubuntu-latest

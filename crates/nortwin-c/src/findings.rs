@@ -106,8 +106,9 @@ unsafe fn rule(name: *const c_char) -> Result<Rule, Refusal> {
     // SAFETY: the crate's contract.
     let name = unsafe { arguments::text(name, "rule") }?;
     Rule::by_name(&name).ok_or_else(|| {
-        NortwinResult::NortwinInvalidArgument
-            .because(format_args!("there is no rule {name:?}; docs/findings.md lists them"))
+        NortwinResult::NortwinInvalidArgument.because(format_args!(
+            "there is no rule {name:?}; docs/reference/findings.md lists them"
+        ))
     })
 }
 

@@ -1,5 +1,5 @@
 //! The nortwin flash twin as a C library. `include/nortwin.h` is made from this crate, and
-//! `docs/c.md` is its manual. Each function has the name of the Rust method behind it.
+//! `docs/reference/c.md` is its manual. Each function has the name of the Rust method behind it.
 //!
 //! # Safety
 //!

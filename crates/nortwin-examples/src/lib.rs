@@ -77,10 +77,10 @@ fn table(explorer: &Explorer, subjects: &[Subject]) -> ExitCode {
 mod manual {
     #[doc = include_str!("../../../README.md")]
     struct Readme;
-    #[doc = include_str!("../../../docs/driver.md")]
+    #[doc = include_str!("../../../docs/reference/driver.md")]
     struct Driver;
-    #[doc = include_str!("../../../docs/library.md")]
+    #[doc = include_str!("../../../docs/reference/library.md")]
     struct Library;
-    #[doc = include_str!("../../../docs/pins.md")]
+    #[doc = include_str!("../../../docs/reference/pins.md")]
     struct Pins;
 }

@@ -11,7 +11,7 @@ fn repository() -> PathBuf {
 
 #[test]
 fn the_findings_page_lists_each_rule_with_its_severity() {
-    let page = fs::read_to_string(repository().join("docs/findings.md")).unwrap();
+    let page = fs::read_to_string(repository().join("docs/reference/findings.md")).unwrap();
     let cells = |row: &str| row.split(" | ").take(2).collect::<Vec<_>>().join(" ");
     let mut listed: Vec<_> =
         page.lines().filter_map(|l| l.strip_prefix("| `")).map(cells).collect();
@@ -24,7 +24,9 @@ fn the_findings_page_lists_each_rule_with_its_severity() {
 
 #[test]
 fn every_link_leads_to_a_file_and_a_heading() {
-    let docs = fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let folders = ["docs", "docs/guides", "docs/reference", "docs/contributing"];
+    let entries = folders.iter().flat_map(|it| fs::read_dir(repository().join(it)).unwrap());
+    let docs = entries.map(|entry| entry.unwrap().path());
     let pages = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     let mut broken = Vec::new();
     for page in pages.chain([repository().join("README.md")]) {

@@ -75,7 +75,7 @@ impl Parameters {
 /// Looks up a rule that `user`, a parameter or a function, names.
 pub(crate) fn rule(user: &str, name: &str) -> Result<Rule, String> {
     Rule::by_name(name).ok_or_else(|| {
-        format!("{user} names the rule {name:?}, and there is none: see docs/findings.md")
+        format!("{user} names the rule {name:?}, and there is none: see docs/reference/findings.md")
     })
 }
 

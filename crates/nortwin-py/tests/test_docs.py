@@ -1,4 +1,4 @@
-"""The examples in the docstrings and in docs/python.md run as they are written."""
+"""The examples in the docstrings and in docs/reference/python.md run as they are written."""
 
 import doctest
 import re

@@ -1,4 +1,4 @@
-//! The side file's format, which `docs/stored-chips.md` sets out.
+//! The side file's format, which `docs/reference/stored-chips.md` sets out.
 //!
 //! It is a row of 512-byte blocks, each with a checksum of its own. One block is changed by one
 //! small aligned write, which neither a kill nor a disk's sectors can cut in two.

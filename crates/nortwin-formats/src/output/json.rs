@@ -1,4 +1,4 @@
-//! JSON Lines, as `docs/json.md` describes them.
+//! JSON Lines, as `docs/reference/json.md` describes them.
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Stdout, Write};

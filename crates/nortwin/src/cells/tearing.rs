@@ -1,5 +1,5 @@
 //! What a cycle leaves behind when it is cut short. The datasheets say only that the data may be
-//! corrupted (M25PE80 §7 and §8), so all of this is our model; `docs/tearing.md` gives its grounds.
+//! corrupted (M25PE80 §7 and §8), so all of this is our model; `docs/reference/tearing.md` gives its grounds.
 
 use std::fmt;
 use std::ops::Range;

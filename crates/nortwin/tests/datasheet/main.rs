@@ -1,8 +1,8 @@
 //! The chip against its datasheets, section by section.
 //!
-//! Every expected value is a literal from a datasheet or from docs/decisions.md. Section and table
+//! Every expected value is a literal from a datasheet or from docs/reference/decisions.md. Section and table
 //! numbers are those of the M25PE80 (ST, 2007) unless another datasheet is named.
-//! docs/coverage.md maps the sections to these modules.
+//! docs/contributing/coverage.md maps the sections to these modules.
 
 mod rig;
 

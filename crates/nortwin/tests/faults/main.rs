@@ -1,4 +1,4 @@
-//! Our fault models, held to what `docs/tearing.md` promises of them, and forks.
+//! Our fault models, held to what `docs/reference/tearing.md` promises of them, and forks.
 
 mod forks;
 mod tearing;
