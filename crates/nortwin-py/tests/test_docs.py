@@ -9,7 +9,7 @@ import pytest
 
 import nortwin
 
-PAGE = (Path(__file__).parents[3] / "docs" / "python.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs" / "reference" / "python.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
