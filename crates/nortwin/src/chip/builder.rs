@@ -137,6 +137,7 @@ impl ChipBuilder {
             options: Options { wear_out_seed: wear_out.then_some(options.seed), ..options },
             now: Time::ZERO,
             next_alarm: wire.horizon(),
+            near_alarm: wire.horizon().as_ps() as u64,
             clock: BusClock::new(DEFAULT_CLOCK_HZ),
             safe_clock_hz: part.safe_clock_hz(),
             wire,

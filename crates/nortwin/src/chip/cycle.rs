@@ -91,6 +91,7 @@ impl Chip {
     pub(super) fn set_alarm(&mut self) {
         let times = [self.job_stops_at(), self.watchers.probe_due];
         self.next_alarm = times.into_iter().flatten().fold(self.wire.horizon(), Time::min);
+        self.near_alarm = self.next_alarm.as_ps().try_into().unwrap_or(0);
     }
 
     /// Does, each at its own time, what falls due up to `time`.

@@ -39,7 +39,7 @@ impl Chip {
     /// What the chip drives for the next rising edge.
     #[inline(always)]
     pub(super) fn next_output(&mut self) -> Io {
-        if self.selection.bits == 0 {
+        if self.selection.bits == 0 && !self.load_data_out() {
             self.load_byte_out();
         }
         let Selection { shift_out, bits, lanes, driving, .. } = self.selection;
@@ -47,21 +47,54 @@ impl Chip {
         Io::new(driving, shift_out << bits >> if lanes == Lanes::Four { 4 } else { 6 })
     }
 
-    /// C rises with the data lines at these levels. It says whether that completed a byte.
+    /// C rises with the data lines at these levels.
+    pub(super) fn latch(&mut self, lines: u8) {
+        if self.shift_in(lines) {
+            self.unload_byte_in();
+        }
+    }
+
+    /// Says whether that completed a byte.
     #[inline(always)]
-    pub(super) fn latch(&mut self, lines: u8) -> bool {
+    pub(super) fn shift_in(&mut self, lines: u8) -> bool {
         let selection = &mut self.selection;
         let lanes = selection.lanes;
         selection.shift_in = selection.shift_in << lanes.count() | lines & lines_in(lanes);
         selection.bits += lanes.count();
-        let is_whole = selection.bits == 8;
-        if is_whole {
-            self.unload_byte_in();
-        }
-        is_whole
+        selection.bits == 8
     }
 
-    // These two run once in a byte, and are kept out of the code for the other clocks.
+    /// A quick [`load_byte_out`](Self::load_byte_out), if the byte is plain data.
+    #[inline(always)]
+    fn load_data_out(&mut self) -> bool {
+        let selection = &mut self.selection;
+        if selection.phase != Phase::CellsOut {
+            return selection.phase == Phase::PageIn;
+        }
+        let byte = self.array.stable_byte(selection.cell_of(selection.bytes - selection.header_len()));
+        let Some(byte) = byte.filter(|_| self.suspended.is_none()) else { return false };
+        (selection.shift_out, selection.driving) = (byte, lines_out(selection.lanes));
+        true
+    }
+
+    /// A quick [`unload_byte_in`](Self::unload_byte_in), if the byte is data that nobody watches.
+    #[inline(always)]
+    pub(super) fn step_through_data(&mut self) -> bool {
+        let selection = &mut self.selection;
+        match selection.phase {
+            _ if self.watchers.is_observed() => return false,
+            Phase::CellsOut => selection.driving = 0,
+            Phase::PageIn => {
+                let cell = selection.cell_of(selection.bytes - selection.header_len());
+                self.buffer[cell as usize % PAGE] = selection.shift_in;
+            }
+            _ => return false,
+        }
+        (selection.bits, selection.bytes) = (0, selection.bytes + 1);
+        true
+    }
+
+    // These two are kept out of the code for each clock.
     #[inline(never)]
     fn load_byte_out(&mut self) {
         let byte = self.next_byte_out();
@@ -70,7 +103,7 @@ impl Chip {
     }
 
     #[inline(never)]
-    fn unload_byte_in(&mut self) {
+    pub(super) fn unload_byte_in(&mut self) {
         let selection = &mut self.selection;
         let was_driving = std::mem::take(&mut selection.driving) != 0;
         let miso = if was_driving { selection.shift_out } else { self.options.undriven };

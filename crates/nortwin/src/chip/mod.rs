@@ -71,6 +71,8 @@ pub struct Chip {
     now: Time,
     /// Nothing falls due before this, so most advances only set `now`.
     next_alarm: Time,
+    /// The same in picoseconds, or 0 if that is too many. Edges before it compare only 64 bits.
+    near_alarm: u64,
     clock: BusClock,
     /// No clock up to this needs a look at the part's table.
     safe_clock_hz: u32,

@@ -77,7 +77,8 @@ impl Chip {
 
     #[inline(always)]
     fn is_quiet_until(&self, time: Time) -> bool {
-        self.now <= time && time < self.next_alarm
+        let is_quiet = |ps| self.now.as_ps() as u64 <= ps && ps < self.near_alarm;
+        time.as_ps().try_into().is_ok_and(is_quiet)
     }
 
     #[inline(always)]
@@ -95,9 +96,15 @@ impl Chip {
 
     #[inline(always)]
     fn latch_lines(&mut self) {
-        if self.latch(self.wire.lines()) {
-            self.tell_wire_the_roles();
+        if self.shift_in(self.wire.lines()) && !self.step_through_data() {
+            self.end_byte_at_pins();
         }
+    }
+
+    #[inline(never)]
+    fn end_byte_at_pins(&mut self) {
+        self.unload_byte_in();
+        self.tell_wire_the_roles();
     }
 
     #[inline(never)]
@@ -119,6 +126,7 @@ impl Chip {
         Ok(())
     }
 
+    #[cold]
     fn set_io_with_care(&mut self, time: Time, io: Io) -> Result<(), Error> {
         self.wait_for_edge(time)?;
         let has_q = if self.part.has_pin(Pin::Q) { 0b1111 } else { 0b0001 };
@@ -140,6 +148,7 @@ impl Chip {
         self.wire.set_data(self.now, Io::new(driven, self.wire.lines() & !mask | io.high() & mask));
     }
 
+    #[cold]
     fn set_pin_with_care(&mut self, time: Time, pin: Pin, level: Level) -> Result<(), Error> {
         let part = self.part;
         if !part.has_pin(pin) {
