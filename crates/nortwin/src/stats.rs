@@ -1,5 +1,7 @@
 //! What the chip has done, and the charge that it has drawn.
 
+use std::sync::Arc;
+
 use crate::time::PS_PER_SECOND;
 use crate::{Instruction, Time};
 
@@ -23,24 +25,32 @@ pub struct Stats {
     pub(crate) selected: Time,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Executed([u64; Instruction::ALL.len()]);
-
-impl Default for Executed {
-    fn default() -> Self {
-        Self([0; Instruction::ALL.len()])
-    }
+/// The counts by instruction. A fork copies those of the commonest, and shares the others.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Executed {
+    common: [u64; COMMON],
+    others: Option<Arc<[u64; OTHERS]>>,
 }
+
+const COMMON: usize = Instruction::Se as usize + 1;
+const OTHERS: usize = Instruction::ALL.len() - COMMON;
 
 impl Stats {
     /// How often the chip carried an instruction out.
     pub fn count(&self, instruction: Instruction) -> u64 {
-        self.executed.0[instruction as usize]
+        match (instruction as usize).checked_sub(COMMON) {
+            None => self.executed.common[instruction as usize],
+            Some(index) => self.executed.others.as_ref().map_or(0, |counts| counts[index]),
+        }
     }
 
     #[inline]
     pub(crate) fn note_executed(&mut self, instruction: Instruction) {
-        self.executed.0[instruction as usize] += 1;
+        let Executed { common, others } = &mut self.executed;
+        match (instruction as usize).checked_sub(COMMON) {
+            None => common[instruction as usize] += 1,
+            Some(index) => Arc::make_mut(others.get_or_insert_with(|| [0; OTHERS].into()))[index] += 1,
+        }
     }
 
     /// Brings the totals up to `now`. The chip drew the two currents, in microamperes, while S was

@@ -11,14 +11,11 @@ impl Chip {
     #[inline]
     pub(super) fn begin_transaction(&mut self) {
         let ignored = self.reason_not_to_listen();
-        self.selection = Selection {
-            phase: Phase::Opcode,
-            start: self.now,
-            ignored,
-            abandoned_after: ignored.map(|_| 0),
-            is_watched: self.host.lanes != Lanes::One,
-            ..Selection::NONE
-        };
+        // The rest is as `close_transaction` left it.
+        let selection = &mut self.selection;
+        (selection.phase, selection.start, selection.clock_hz) = (Phase::Opcode, self.now, 0);
+        (selection.ignored, selection.abandoned_after) = (ignored, ignored.map(|_| 0));
+        selection.is_watched = self.host.lanes != Lanes::One;
         if self.modes.continuous.is_some() || self.modes.ready_on_q {
             self.begin_in_a_mode();
         }

@@ -5,8 +5,15 @@ use crate::wire::Clocked;
 use crate::{Error, Io, Level, Limit, Pin, Time};
 
 /// The bit of a pin that is one of the data lines, or 0.
-pub(super) fn line_of(pin: Pin) -> u8 {
-    Pin::IO.iter().position(|&each| each == pin).map_or(0, |number| 1 << number)
+#[inline]
+pub(super) const fn line_of(pin: Pin) -> u8 {
+    match pin {
+        Pin::D => 0b0001,
+        Pin::Q => 0b0010,
+        Pin::W => 0b0100,
+        Pin::Hold => 0b1000,
+        _ => 0,
+    }
 }
 
 impl Chip {
