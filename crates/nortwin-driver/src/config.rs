@@ -1,6 +1,6 @@
 //! What the driver cannot find out for itself.
 
-use nortwin_parts::Part;
+use nortwin_parts::{PARTS, Part};
 
 /// Options for [`Flash::with_config`](crate::Flash::with_config).
 ///
@@ -14,6 +14,8 @@ use nortwin_parts::Part;
 #[must_use]
 pub struct Config {
     pub(crate) part: Option<&'static Part>,
+    /// What a probe may find. Naming a part empties it, so that the others are not linked.
+    pub(crate) candidates: &'static [&'static Part],
     pub(crate) send_limit: usize,
     pub(crate) receive_limit: usize,
     pub(crate) verify: bool,
@@ -27,9 +29,15 @@ impl Config {
     pub(crate) const LEAST_RECEIVE: usize = 20;
 
     /// The defaults: probe the part, wait out power-up, no transfer limits, no verifying.
+    #[inline]
     pub const fn new() -> Self {
+        Self::among(PARTS)
+    }
+
+    pub(crate) const fn among(candidates: &'static [&'static Part]) -> Self {
         Self {
             part: None,
+            candidates,
             send_limit: usize::MAX,
             receive_limit: usize::MAX,
             verify: false,
@@ -38,13 +46,16 @@ impl Config {
     }
 
     /// Names the part and its edition. Start-up fails if the chip has another JEDEC ID.
+    #[inline]
     pub const fn part(mut self, part: &'static Part) -> Self {
         self.part = Some(part);
+        self.candidates = &[];
         self
     }
 
     /// The most bytes that one transaction may send (opcode and address included) and receive.
-    /// Reads and writes are split to fit. Start-up fails below 5 and 20.
+    /// Reads and writes are split to fit. Start-up fails below 5 and 20, and below 6 and 20 on a
+    /// chip that takes 4-byte addresses.
     pub const fn transfer_limits(mut self, send: usize, receive: usize) -> Self {
         self.send_limit = send;
         self.receive_limit = receive;
@@ -58,8 +69,8 @@ impl Config {
         self
     }
 
-    /// Whether start-up begins by waiting 10 ms (tPUW). Turn it off if the chip has had power for
-    /// 30 µs (tVSL) and you want to read at once. A write inside tPUW then waits and tries again.
+    /// Whether start-up begins by waiting up to 10 ms (tPUW). Turn it off if the chip has had power
+    /// for its tVSL and you want to read at once. A write inside tPUW then waits and tries again.
     pub const fn power_up_wait(mut self, wait: bool) -> Self {
         self.power_up_wait = wait;
         self

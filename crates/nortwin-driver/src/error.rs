@@ -16,7 +16,7 @@ pub enum Error<E> {
     Spi(E),
     /// Nothing answers: the bus reads all ones or all zeros.
     NoChip,
-    /// The chip has this JEDEC ID, which no supported part has.
+    /// The chip has this JEDEC ID, which no built-in part has, and no SFDP tables that can be used.
     UnknownChip([u8; 3]),
     /// The chip is not the part that was named.
     WrongChip {
@@ -41,8 +41,8 @@ pub enum Error<E> {
         /// What it must be a multiple of.
         alignment: u32,
     },
-    /// The part lacks this instruction. For RDID that means the unique ID, and for WRLR a lock of
-    /// that size.
+    /// The part lacks this instruction. For RDID that means the unique ID, for WRLR a lock of
+    /// that size, for RDSEC an OTP area, and for QREAD a quad enable bit.
     Unsupported(Instruction),
     /// [`erase_block`](crate::Flash::erase_block) was given something other than an erase.
     NotAnErase(Instruction),
@@ -74,6 +74,22 @@ pub enum Error<E> {
         /// The first wrong byte.
         address: u32,
     },
+    /// An erase is suspended, and this call needs its block or must wait for its end. Nothing was
+    /// sent.
+    Suspended,
+    /// That part of the OTP area is locked for good. Nothing was changed.
+    OtpLocked {
+        /// The first locked byte.
+        offset: u32,
+    },
+    /// No write can give these register bits the value that was asked for. Nothing was changed.
+    FixedBits {
+        /// The bits, with the first status register in the low byte.
+        mask: u32,
+    },
+    /// The call would protect nothing, because the WPS bit chooses the other way of protection.
+    /// See [`use_block_locks`](crate::Flash::use_block_locks).
+    OtherProtection,
 }
 
 impl<E: fmt::Debug> fmt::Display for Error<E> {
@@ -81,14 +97,14 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
         match self {
             Self::Spi(error) => write!(f, "the SPI device failed: {error:?}"),
             Self::NoChip => f.write_str("no chip answers; check its power, wiring and chip select"),
-            Self::UnknownChip(id) => write!(f, "no supported part has the JEDEC ID {}", Id(*id)),
+            Self::UnknownChip(id) => write!(f, "no supported part has the JEDEC ID {}, and the chip has no SFDP tables that can be used", Id(*id)),
             Self::WrongChip { expected, found } => {
                 let (found, wanted) = (Id(*found), Id(expected.jedec_id()));
                 write!(f, "the chip has the JEDEC ID {found}, but an {expected} has {wanted}")
             }
             Self::TransferLimit => {
                 let (send, receive) = (Config::LEAST_SEND, Config::LEAST_RECEIVE);
-                write!(f, "a transaction must be able to send {send} bytes and receive {receive}")
+                write!(f, "a transaction must be able to send {send} bytes and receive {receive}, and to send one more with 4-byte addresses")
             }
             Self::OutOfRange { start, end } => {
                 write!(f, "0x{start:06X}..0x{end:06X} is not a range inside the chip")
@@ -99,14 +115,14 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
             Self::Unsupported(instruction) => {
                 write!(f, "this part has no {}", feature(*instruction))
             }
-            Self::NotAnErase(instruction) => write!(f, "{instruction} is not PE, SSE, SE or BE"),
+            Self::NotAnErase(instruction) => write!(f, "{instruction} is not PE, SSE, BE32K, SE or BE"),
             Self::EditionUnknown(instruction) => {
                 let feature = feature(*instruction);
                 write!(f, "some editions of this chip have no {feature}; name the part")
             }
             Self::NotProtectable => f.write_str(
-                "block protection covers only a power-of-two number of sectors at the top of the \
-                 chip, and this part has no setting for that range",
+                "block protection covers only certain ranges at an end of the chip, and this part \
+                 has no setting for that one",
             ),
             Self::WriteNotEnabled => {
                 f.write_str("WREN did not enable writes; check the chip's power and wiring")
@@ -114,8 +130,16 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
             Self::Protected { address } => {
                 write!(f, "0x{address:06X} is protected by the BP bits of the status register")
             }
-            Self::Rejected { instruction: Instruction::Wrsr, .. } => {
-                f.write_str("the chip dropped WRSR; with SRWD set, the W pin must be high")
+            Self::Rejected {
+                instruction: write @ (Instruction::Wrsr | Instruction::Wrsr2 | Instruction::Wrsr3),
+                ..
+            } => write!(
+                f,
+                "the chip dropped {write}; with SRWD set, the W pin must be high, and a register \
+                 lock (SRL) lasts until power-off"
+            ),
+            Self::Rejected { instruction: Instruction::Suspend, .. } => {
+                f.write_str("an erase of the whole chip cannot be suspended")
             }
             Self::Rejected { instruction: Instruction::Wrlr, address } => {
                 write!(
@@ -133,6 +157,16 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
             Self::Mismatch { address } => {
                 write!(f, "0x{address:06X} reads back wrong; the cell is worn or the cycle was cut")
             }
+            Self::Suspended => {
+                f.write_str("an erase is suspended, and this needs its block or its end; finish it first")
+            }
+            Self::OtpLocked { offset } => write!(f, "byte {offset} of the OTP area is locked for good"),
+            Self::FixedBits { mask } => {
+                write!(f, "the register bits {mask:06X}h are fixed, read-only or set for good")
+            }
+            Self::OtherProtection => f.write_str(
+                "the WPS bit chooses between the BP bits and the block locks, and has chosen the other",
+            ),
         }
     }
 }
@@ -142,11 +176,13 @@ fn feature(instruction: Instruction) -> &'static str {
     match instruction {
         Instruction::Rdid => "unique ID",
         Instruction::Wrlr => "lock of that size",
+        Instruction::Rdsec => "OTP area",
+        Instruction::Qread => "quad enable bit that the driver knows of",
         _ => instruction.name(),
     }
 }
 
-struct Id([u8; 3]);
+pub(crate) struct Id(pub(crate) [u8; 3]);
 
 impl fmt::Display for Id {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,11 +1,12 @@
-//! A driver for the M25PE80, M25PE16 and M25P64 SPI NOR flash chips, over embedded-hal 1.0.
+//! A driver for SPI NOR flash chips, over embedded-hal 1.0: ST's M25P and M25PE, Winbond's W25Q,
+//! Macronix's MX25L, GigaDevice's GD25Q, and any other chip that describes itself by SFDP.
 //!
 //! It needs no `std` and no allocator. It is tested against the `nortwin` twin, which follows the
 //! datasheets, and has not yet met a real chip.
 //!
 //! | To | Use |
 //! |---|---|
-//! | Read, program, erase and protect | [`Flash`], or [`AsyncFlash`] with the same methods |
+//! | Read, program, erase, protect, suspend and use OTP | [`Flash`], or [`AsyncFlash`] with the same methods |
 //! | Run a file system or key-value store | [`NorStorage`], for the `NorFlash` traits |
 //! | Treat an M25PE as an EEPROM | [`ByteStorage`], for the `Storage` traits |
 //! | Name the edition, limit transfers, verify writes | [`Config`] |
@@ -14,6 +15,7 @@
 //!
 //! - A call that returns `Ok` has finished. A write or erase that the chip dropped is an [`Error`].
 //! - Every wait ends at the part's datasheet maximum.
+//! - No call changes a register bit that it was not asked to.
 //! - After an error or a dropped future, the next call is correct.
 //! - Every transaction is half duplex: it writes, and then it may read.
 //!
@@ -25,8 +27,10 @@
 mod config;
 mod error;
 mod flash;
+mod form;
 mod model;
 mod schedule;
+mod sfdp;
 mod storage;
 
 pub use config::Config;
@@ -34,7 +38,9 @@ pub use error::Error;
 pub use flash::{AsyncFlash, Flash};
 pub use model::Model;
 pub use nortwin_parts::{
-    Instruction, LockRegister, M25P64, M25PE16, M25PE80, M25PE80_50MHZ, M25PE80_T7Y, PAGE_SIZE,
-    Part, SECTOR_SIZE, SUBSECTOR_SIZE, Status, Timing,
+    Access, GD25Q16C, Instruction, LockRegister, M25P16, M25P64, M25P80, M25PE16, M25PE40, M25PE80,
+    M25PE80_50MHZ, M25PE80_T7Y, MX25L1605D, MX25L3233F, Otp, PAGE_SIZE, Part, Registers, Role,
+    SECTOR_SIZE, SUBSECTOR_SIZE, Status, Timing, W25Q16JV, W25Q32JV, W25Q64JV, W25Q80DV, W25Q128JV,
+    W25Q128JV_IM, W25Q256JV,
 };
 pub use storage::{ByteStorage, NorStorage};

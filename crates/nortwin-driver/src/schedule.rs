@@ -1,8 +1,8 @@
 //! When to poll the status register, and when to give up.
 
-use nortwin_parts::{Instruction, Part, Timing};
+use nortwin_parts::{Instruction, Timing};
 
-use crate::model::whole_us;
+use crate::Model;
 
 /// The pauses between the polls of one cycle, in microseconds. They add up to the datasheet's
 /// maximum. The polls take time too, so a chip within its datasheet is never given up on.
@@ -22,33 +22,23 @@ const SHORTEST_STEP_US: u32 = 25;
 const UNKNOWN_CYCLE_STEP_US: u32 = 1000;
 
 impl Schedule {
-    /// For a cycle that has just begun, on a chip that is one of `parts`.
-    pub(crate) fn for_cycle(
-        parts: impl Iterator<Item = &'static Part>,
-        instruction: Instruction,
-        bytes: usize,
-    ) -> Self {
-        let (mut fastest, mut slowest, mut limit) = (u64::MAX, 0, 0);
-        for part in parts {
-            let time = |timing| part.cycle_ps(instruction, bytes, timing).unwrap_or(0);
-            let typical = time(Timing::Typical);
-            (fastest, slowest) = (fastest.min(typical), slowest.max(typical));
-            limit = limit.max(time(Timing::Max));
-        }
-        let typical_us = [whole_us(fastest), whole_us(slowest)];
+    /// For a cycle that has just begun.
+    pub(crate) fn for_cycle(model: &Model, instruction: Instruction, bytes: usize) -> Self {
+        let typical_us @ [fastest_us, _] = model.cycle_us(instruction, bytes, Timing::Typical);
+        let [_, limit_us] = model.cycle_us(instruction, bytes, Timing::Max);
         Self {
             // Programs are many and short, so their polls count. The other cycles are long, so
             // it counts more to notice one that ends early.
             aims_us: if instruction == Instruction::Pp { typical_us } else { [0; 2] },
-            step_us: whole_us(fastest).div_ceil(16).clamp(SHORTEST_STEP_US, LONGEST_STEP_US),
-            limit_us: whole_us(limit),
+            step_us: fastest_us.div_ceil(16).clamp(SHORTEST_STEP_US, LONGEST_STEP_US),
+            limit_us,
             waited_us: 0,
         }
     }
 
-    /// For a cycle that someone else began. None is longer than a bulk erase.
-    pub(crate) fn for_any_cycle(parts: impl Iterator<Item = &'static Part>) -> Self {
-        Self { step_us: UNKNOWN_CYCLE_STEP_US, ..Self::for_cycle(parts, Instruction::Be, 0) }
+    /// For a cycle that someone else began.
+    pub(crate) fn for_any_cycle(limit_us: u32) -> Self {
+        Self { aims_us: [0; 2], step_us: UNKNOWN_CYCLE_STEP_US, limit_us, waited_us: 0 }
     }
 
     pub(crate) fn limit_us(&self) -> u32 {

@@ -8,7 +8,7 @@ use embedded_storage_async::nor_flash::{
     ReadNorFlash as ReadNorFlashAsync,
 };
 use embedded_storage_async::{ReadStorage as ReadStorageAsync, Storage as StorageAsync};
-use nortwin_parts::Instruction::{self, FastRead, Pe, Pw, Se, Sse};
+use nortwin_parts::Instruction::{self, Pe, Pw, Se, Sse};
 use nortwin_parts::{PAGE_SIZE, SECTOR_SIZE, SUBSECTOR_SIZE};
 
 use crate::flash::hal::*;
@@ -102,12 +102,17 @@ impl<F> ByteStorage<F> {
     async(keep_self)
 )]
 impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
-    /// Turns the driver into a `NorFlash` with an erase size of 256 (M25PE), 4096 (M25PE with
-    /// SSE) or 65536 (any part).
+    /// Turns the driver into a `NorFlash` with an erase size of 256 (M25PE), 4096 (a part with
+    /// SSE) or 65536 (any built-in part).
     pub fn into_nor_storage<const ERASE_SIZE: usize>(
         self,
     ) -> Result<NorStorage<Self, ERASE_SIZE>, Error<SPI::Error>> {
-        self.model().require(NorStorage::<Self, ERASE_SIZE>::ERASE)?;
+        let erase = NorStorage::<Self, ERASE_SIZE>::ERASE;
+        self.model().require(erase)?;
+        // On a chip that is known by SFDP, SE may clear more than a sector.
+        if self.model().smallest_erase_size() as usize > ERASE_SIZE {
+            return Err(Error::Unsupported(erase));
+        }
         Ok(NorStorage(self))
     }
 
@@ -137,7 +142,7 @@ impl<SPI: SpiDevice, D: DelayNs, const N: usize> ReadNorFlash for NorStorage<Fla
 
     #[inline]
     async fn read(&mut self, offset: u32, bytes: &mut [u8]) -> Result<(), Self::Error> {
-        self.0.read_with(FastRead, offset, bytes).await
+        self.0.read_with(false, offset, bytes).await
     }
 
     fn capacity(&self) -> usize {
@@ -189,7 +194,7 @@ impl<SPI: SpiDevice, D: DelayNs> ReadStorage for ByteStorage<Flash<SPI, D>> {
 
     #[inline]
     async fn read(&mut self, offset: u32, bytes: &mut [u8]) -> Result<(), Self::Error> {
-        self.0.read_with(FastRead, offset, bytes).await
+        self.0.read_with(false, offset, bytes).await
     }
 
     fn capacity(&self) -> usize {

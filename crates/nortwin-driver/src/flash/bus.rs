@@ -1,12 +1,12 @@
 //! Transactions, and the record of what the chip may be doing between calls.
 
 use embedded_hal::spi::Operation;
-use nortwin_parts::Instruction::{self, Dp, Rdid, Rdp, Rdsr, Wrdi};
-use nortwin_parts::{Limit, Status};
+use nortwin_parts::Status;
 
+use super::habits::Habits;
 use super::hal::*;
 use crate::Error;
-use crate::model::limit_us;
+use crate::form::{Form, Switch};
 use crate::schedule::Schedule;
 
 /// The worst that the chip may be doing. It is set before the instruction that brings it about
@@ -16,8 +16,8 @@ pub(super) enum State {
     Ready,
     Busy(Schedule),
     Asleep,
-    /// Inside tDP or tRDP, or at either end of them.
-    Drowsy,
+    /// Deaf for up to this many microseconds, and then perhaps asleep.
+    Drowsy(u32),
 }
 
 #[maybe_async_cfg::maybe(idents(Bus(sync)), sync(), async())]
@@ -25,15 +25,18 @@ pub(super) enum State {
 pub(super) struct Bus<SPI, D> {
     spi: SPI,
     delay: D,
+    pub(super) habits: Habits,
     pub(super) state: State,
+    /// A mode that the chip may be in, and must leave.
+    pub(super) mode: Option<Switch>,
     /// A future was dropped inside a transaction.
     may_be_selected: bool,
 }
 
 #[maybe_async_cfg::maybe(idents(Bus(sync), SpiDevice(sync), DelayNs(sync)), sync(), async())]
 impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
-    pub(super) fn new(spi: SPI, delay: D) -> Self {
-        Self { spi, delay, state: State::Ready, may_be_selected: false }
+    pub(super) fn new(spi: SPI, delay: D, habits: Habits) -> Self {
+        Self { spi, delay, habits, state: State::Ready, mode: None, may_be_selected: false }
     }
 
     pub(super) fn release(self) -> (SPI, D) {
@@ -46,12 +49,12 @@ impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
 
     pub(super) async fn send(
         &mut self,
-        instruction: Instruction,
+        form: Form,
         address: u32,
         data: &[u8],
     ) -> Result<(), Error<SPI::Error>> {
-        let header = Header::new(instruction, address);
-        let mut operations = [Operation::Write(header.bytes()), Operation::Write(data)];
+        let header = form.header(address);
+        let mut operations = [Operation::Write(header.as_ref()), Operation::Write(data)];
         let operations = match &mut operations {
             // Some SPI devices refuse an empty transfer.
             [header, _] if data.is_empty() => core::slice::from_mut(header),
@@ -66,40 +69,56 @@ impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
     #[inline]
     pub(super) async fn receive(
         &mut self,
-        instruction: Instruction,
+        form: Form,
         address: u32,
         answer: &mut [u8],
     ) -> Result<(), Error<SPI::Error>> {
-        let header = Header::new(instruction, address);
-        let mut operations = [Operation::Write(header.bytes()), Operation::Read(answer)];
+        let header = form.header(address);
+        let mut operations = [Operation::Write(header.as_ref()), Operation::Read(answer)];
         self.may_be_selected = true;
         let result = self.spi.transaction(&mut operations).await;
         self.may_be_selected = false;
         result.map_err(Error::Spi)
     }
 
-    pub(super) async fn receive_byte(
-        &mut self,
-        instruction: Instruction,
-        address: u32,
-    ) -> Result<u8, Error<SPI::Error>> {
+    pub(super) async fn receive_byte(&mut self, form: Form) -> Result<u8, Error<SPI::Error>> {
         let mut byte = 0;
-        self.receive(instruction, address, core::slice::from_mut(&mut byte)).await?;
+        self.receive(form, 0, core::slice::from_mut(&mut byte)).await?;
         Ok(byte)
     }
 
+    /// Reads from a chip that is ready, and in the mode that the form needs.
+    pub(super) async fn ask(
+        &mut self,
+        form: Form,
+        address: u32,
+        answer: &mut [u8],
+    ) -> Result<(), Error<SPI::Error>> {
+        self.prepare(form).await?;
+        self.receive(form, address, answer).await?;
+        self.leave_mode().await
+    }
+
     pub(super) async fn status(&mut self) -> Result<Status, Error<SPI::Error>> {
-        match self.receive_byte(Rdsr, 0).await? {
-            // §6.5: bits 6 and 5 always read 0.
-            0xFF => Err(Error::NoChip),
-            bits => Ok(Status(bits)),
+        let bits = self.receive_byte(Form::RDSR).await?;
+        if bits != 0xFF {
+            return Ok(Status(bits));
         }
+        // An ST chip never reads so, but one with more protection bits does during a cycle.
+        for witness in self.habits.witnesses {
+            if let Some(opcode) = witness
+                && self.receive_byte(Form::bare(opcode)).await? != 0xFF
+            {
+                return Ok(Status(bits));
+            }
+        }
+        Err(Error::NoChip)
     }
 
     pub(super) async fn jedec_id(&mut self) -> Result<[u8; 3], Error<SPI::Error>> {
         let mut id = [0; 3];
-        self.receive(Rdid, 0, &mut id).await?;
-        if id == [0; 3] || id == [0xFF; 3] { Err(Error::NoChip) } else { Ok(id) }
+        self.receive(Form::RDID, 0, &mut id).await?;
+        if matches!(id, [0 | 0xFF, ..]) { Err(Error::NoChip) } else { Ok(id) }
     }
 
     /// Polls until the chip is idle, given what the first poll said.
@@ -116,9 +135,16 @@ impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
         Ok(status)
     }
 
+    /// Notes that someone else may have begun a cycle.
+    pub(super) fn expect_any_cycle(&mut self) -> Schedule {
+        let schedule = Schedule::for_any_cycle(self.habits.longest_cycle_us);
+        self.state = State::Busy(schedule);
+        schedule
+    }
+
     #[inline]
     pub(super) fn is_settled(&self) -> bool {
-        matches!(self.state, State::Ready) && !self.may_be_selected
+        matches!(self.state, State::Ready) && self.mode.is_none() && !self.may_be_selected
     }
 
     /// Makes the chip ready for any instruction. It sends nothing after a call that went well.
@@ -127,11 +153,11 @@ impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
         if let State::Busy(schedule) = self.state {
             let status = self.status().await?;
             if self.finish(status, schedule).await?.wel() {
-                self.send(Wrdi, 0, &[]).await?;
+                self.send(Form::WRDI, 0, &[]).await?;
             }
             self.state = State::Ready;
         }
-        Ok(())
+        self.leave_mode().await
     }
 
     /// Makes the chip ready for RDSR.
@@ -142,57 +168,87 @@ impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
             self.spi.transaction(&mut []).await.map_err(Error::Spi)?;
             self.may_be_selected = false;
         }
-        if matches!(self.state, State::Drowsy) {
-            self.pause(limit_us(Limit::Dp).max(limit_us(Limit::Rdp))).await;
+        if let State::Drowsy(us) = self.state {
+            self.pause(us).await;
         }
-        if matches!(self.state, State::Drowsy | State::Asleep) {
+        if matches!(self.state, State::Drowsy(_) | State::Asleep) {
             self.wake().await?;
         }
         Ok(())
     }
 
-    pub(super) async fn wake(&mut self) -> Result<(), Error<SPI::Error>> {
-        self.change_mode(Rdp, Limit::Rdp, State::Ready).await
+    /// Makes the chip ready, and puts it in the mode that a form needs. The driver never counts on
+    /// a mode from an earlier call, which a reset of the chip would have ended.
+    pub(super) async fn prepare(&mut self, form: Form) -> Result<(), Error<SPI::Error>> {
+        self.settle().await?;
+        let Some(switch) = form.switch else { return Ok(()) };
+        self.mode = Some(switch);
+        self.send_enabled(switch.enter, &[], switch.needs_write_enable).await
     }
 
-    pub(super) async fn sleep(&mut self) -> Result<(), Error<SPI::Error>> {
+    pub(super) async fn leave_mode(&mut self) -> Result<(), Error<SPI::Error>> {
+        if let Some(switch @ Switch { leave: Some(leave), .. }) = self.mode {
+            self.send_enabled(leave, &[], switch.needs_write_enable).await?;
+            if let Some(opcode) = switch.write_extended_address {
+                self.send_enabled(opcode, &[0], true).await?;
+            }
+        }
+        self.mode = None;
+        Ok(())
+    }
+
+    /// For an instruction that starts no cycle, and may leave WEL set.
+    pub(super) async fn send_enabled(
+        &mut self,
+        opcode: u8,
+        data: &[u8],
+        needs_wel: bool,
+    ) -> Result<(), Error<SPI::Error>> {
+        if needs_wel {
+            self.expect_any_cycle();
+            self.send(Form::WREN, 0, &[]).await?;
+        }
+        self.send(Form::bare(opcode), 0, data).await?;
+        if needs_wel {
+            self.disable().await?;
+        }
+        Ok(())
+    }
+
+    /// Clears WEL on a chip that is idle.
+    pub(super) async fn disable(&mut self) -> Result<(), Error<SPI::Error>> {
+        self.send(Form::WRDI, 0, &[]).await?;
+        self.state = State::Ready;
+        Ok(())
+    }
+
+    pub(super) async fn wake(&mut self) -> Result<(), Error<SPI::Error>> {
+        let Some(opcode) = self.habits.wake else {
+            self.state = State::Ready;
+            return Ok(());
+        };
+        self.change_state(Form::bare(opcode), self.habits.wake_us, State::Ready).await
+    }
+
+    pub(super) async fn sleep(&mut self, form: Form) -> Result<(), Error<SPI::Error>> {
         if matches!(self.state, State::Asleep) {
             return Ok(());
         }
         self.settle().await?;
-        self.change_mode(Dp, Limit::Dp, State::Asleep).await
+        self.change_state(form, self.habits.sleep_us, State::Asleep).await
     }
 
-    /// §6.16 and §6.17: S must stay high while the mode changes.
-    async fn change_mode(
+    /// M25PE80 §6.16 and §6.17: S must stay high while the state changes.
+    pub(super) async fn change_state(
         &mut self,
-        instruction: Instruction,
-        wait: Limit,
+        form: Form,
+        wait_us: u32,
         state: State,
     ) -> Result<(), Error<SPI::Error>> {
-        self.state = State::Drowsy;
-        self.send(instruction, 0, &[]).await?;
-        self.pause(limit_us(wait)).await;
+        self.state = State::Drowsy(wait_us);
+        self.send(form, 0, &[]).await?;
+        self.pause(wait_us).await;
         self.state = state;
         Ok(())
-    }
-}
-
-/// An opcode with its address and dummy bytes.
-struct Header {
-    bytes: [u8; 5],
-    len: usize,
-}
-
-impl Header {
-    #[inline]
-    fn new(instruction: Instruction, address: u32) -> Self {
-        let [_, high, middle, low] = address.to_be_bytes();
-        Self { bytes: [instruction.opcode(), high, middle, low, 0], len: instruction.header_len() }
-    }
-
-    #[inline]
-    fn bytes(&self) -> &[u8] {
-        self.bytes.get(..self.len).unwrap_or(&self.bytes)
     }
 }

@@ -1,19 +1,34 @@
 //! One instruction that changes the chip: enable it, send it, wait for it, and prove that it ran.
 
-use core::ops::Range;
-
-use nortwin_parts::Instruction::{self, FastRead, Pp, Pw, Wrdi, Wren};
-use nortwin_parts::{Limit, Status};
+use nortwin_parts::Instruction::{self, Pw};
+use nortwin_parts::{Role, Status};
 
 use super::bus::State;
 use super::hal::*;
 use super::{AsyncFlash, Flash};
 use crate::Error;
-use crate::model::limit_us;
+use crate::form::Form;
 use crate::schedule::Schedule;
 
 /// The bytes read back at a time. The buffer is part of every writing future, so it is small.
 const READ_BACK_SIZE: usize = 32;
+
+/// An instruction that needs WREN.
+#[derive(Clone, Copy)]
+pub(super) struct Write<'a> {
+    pub(super) instruction: Instruction,
+    pub(super) form: Form,
+    pub(super) address: u32,
+    pub(super) data: &'a [u8],
+}
+
+/// The addresses that a call has still to change, which the BP bits must leave free.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Job {
+    pub(super) end: u32,
+    /// The protection bits outside the first status register, as the call found them.
+    pub(super) other_registers: u32,
+}
 
 #[maybe_async_cfg::maybe(
     idents(Flash(sync, async = "AsyncFlash"), SpiDevice(sync), DelayNs(sync)),
@@ -30,112 +45,146 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
     /// Clears the write enable latch (WRDI).
     pub async fn write_disable(&mut self) -> Result<(), Error<SPI::Error>> {
         self.bus.settle().await?;
-        self.bus.send(Wrdi, 0, &[]).await
+        self.bus.disable().await
     }
 
-    async fn enable(&mut self) -> Result<Status, Error<SPI::Error>> {
+    pub(super) async fn enable(&mut self) -> Result<Status, Error<SPI::Error>> {
         for is_last_try in [false, true] {
-            self.bus.send(Wren, 0, &[]).await?;
+            self.bus.send(Form::WREN, 0, &[]).await?;
             let status = self.bus.status().await?;
             if status.wip() {
                 // Someone else began a cycle, and any WEL belongs to that.
-                let schedule = Schedule::for_any_cycle(self.model.editions());
-                self.bus.state = State::Busy(schedule);
+                let schedule = self.bus.expect_any_cycle();
                 self.bus.finish(status, schedule).await?;
             } else if status.wel() {
                 return Ok(status);
             } else if !is_last_try {
-                // §7: the chip ignores WREN for tPUW after its supply returns.
-                self.bus.pause(limit_us(Limit::Puw)).await;
+                // M25PE80 §7: the chip ignores WREN for tPUW after its supply returns.
+                self.bus.pause(self.bus.habits.power_up_us).await;
             }
         }
         Err(Error::WriteNotEnabled)
     }
 
-    /// Runs an instruction to its end, unless the BP bits protect any of `unprotected`.
-    /// Returns whether the chip was seen busy, which proves that it took the instruction.
-    pub(super) async fn execute(
-        &mut self,
+    pub(super) fn write<'a>(
+        &self,
         instruction: Instruction,
         address: u32,
-        data: &[u8],
-        unprotected: Range<u32>,
-    ) -> Result<bool, Error<SPI::Error>> {
-        self.bus.settle().await?;
-        let schedule = Schedule::for_cycle(self.model.editions(), instruction, data.len());
+        data: &'a [u8],
+    ) -> Result<Write<'a>, Error<SPI::Error>> {
+        Ok(Write { instruction, form: self.form(instruction)?, address, data })
+    }
+
+    /// Sends a write, unless the BP bits protect any of the job. Returns the first poll's answer.
+    pub(super) async fn begin(
+        &mut self,
+        write: &Write<'_>,
+        job: Job,
+    ) -> Result<(Status, Schedule), Error<SPI::Error>> {
+        let schedule = Schedule::for_cycle(&self.model, write.instruction, write.data.len());
+        // The mode goes first, or the chip could take the instruction with another address.
+        self.bus.prepare(write.form).await?;
+        self.background.take_if(|erase| !erase.is_suspended);
         self.bus.state = State::Busy(schedule);
-        let protected = self.model.protected_range(self.enable().await?);
-        if unprotected.end > protected.start {
-            let address = unprotected.start.max(protected.start);
-            return self.give_up(Error::Protected { address }).await;
+        let status = self.enable().await?;
+        let protected = self.model.protected_by(job.other_registers | u32::from(status.0));
+        let address = write.address.max(protected.start);
+        if address < job.end.min(protected.end) {
+            self.give_up().await?;
+            return Err(Error::Protected { address });
         }
         self.bus.state = State::Busy(schedule);
-        self.bus.send(instruction, address, data).await?;
-        let first = self.bus.status().await?;
-        // §4.8.1: an instruction that completes clears WEL.
+        self.bus.send(write.form, write.address, write.data).await?;
+        Ok((self.bus.status().await?, schedule))
+    }
+
+    /// Waits for the end of a write that has begun.
+    pub(super) async fn end(
+        &mut self,
+        write: &Write<'_>,
+        first: Status,
+        schedule: Schedule,
+    ) -> Result<(), Error<SPI::Error>> {
+        // M25PE80 §4.8.1: an instruction that completes clears WEL.
         if self.bus.finish(first, schedule).await?.wel() {
-            return self.give_up(Error::Rejected { instruction, address }).await;
+            self.give_up().await?;
+            return Err(Error::Rejected { instruction: write.instruction, address: write.address });
         }
         self.bus.state = State::Ready;
+        self.bus.leave_mode().await
+    }
+
+    /// Runs a write to its end. Returns whether the chip was seen busy, which proves that it took
+    /// the instruction.
+    pub(super) async fn execute(
+        &mut self,
+        write: &Write<'_>,
+        job: Job,
+    ) -> Result<bool, Error<SPI::Error>> {
+        let (first, schedule) = self.begin(write, job).await?;
+        self.end(write, first, schedule).await?;
         Ok(first.wip())
     }
 
-    /// Fails with the chip write-disabled.
-    async fn give_up(&mut self, error: Error<SPI::Error>) -> Result<bool, Error<SPI::Error>> {
-        self.bus.send(Wrdi, 0, &[]).await?;
-        self.bus.state = State::Ready;
-        Err(error)
+    /// Leaves an idle chip write-disabled.
+    pub(super) async fn give_up(&mut self) -> Result<(), Error<SPI::Error>> {
+        self.bus.disable().await?;
+        self.bus.leave_mode().await
     }
 
-    /// Programs, writes or erases `block`, as one step of a job that runs on to `job_end`.
-    pub(super) async fn change(
+    /// Proves that a program or an erase of the array, which has ended, did its work.
+    pub(super) async fn confirm(
         &mut self,
-        instruction: Instruction,
-        block: Range<u32>,
-        data: &[u8],
-        job_end: u32,
+        write: &Write<'_>,
+        len: u32,
+        was_busy: bool,
     ) -> Result<(), Error<SPI::Error>> {
-        let address = block.start;
-        let was_busy = self.execute(instruction, address, data, address..job_end).await?;
-        // A chip never seen busy was quicker than the host, or dropped the instruction. The
+        let flag = if write.data.is_empty() { Role::EraseFailed } else { Role::ProgramFailed };
+        let mask = self.model.mask(&[flag]);
+        if mask != 0 && self.register_bits(mask).await? != 0 {
+            return Err(Error::Rejected { instruction: write.instruction, address: write.address });
+        }
+        // A chip never seen busy was quicker than the host, or dropped the instruction. Most
         // datasheets do not say what WEL is after that, so only the data can tell.
         if was_busy && !self.config.verify {
             return Ok(());
         }
-        match self.first_wrong_byte(instruction, block, data).await? {
-            // An absent chip can read as just what was hoped for.
-            None => self.bus.jedec_id().await.map(drop),
-            Some(address) if was_busy => Err(Error::Mismatch { address }),
-            Some(_) => Err(Error::Rejected { instruction, address }),
-        }
+        let read = self.form(Instruction::FastRead)?;
+        self.read_back(read, write, len, was_busy).await
     }
 
-    async fn first_wrong_byte(
+    /// Checks the `len` bytes from a write's address.
+    pub(super) async fn read_back(
         &mut self,
-        instruction: Instruction,
-        block: Range<u32>,
-        data: &[u8],
-    ) -> Result<Option<u32>, Error<SPI::Error>> {
+        read: Form,
+        write: &Write<'_>,
+        len: u32,
+        was_busy: bool,
+    ) -> Result<(), Error<SPI::Error>> {
         let mut buffer = [0; READ_BACK_SIZE];
-        let mut sent = data.iter();
-        let mut address = block.start;
-        while address < block.end {
-            let len = self.config.receive_limit.min((block.end - address) as usize);
+        let (mut sent, instruction) = (write.data.iter(), write.instruction);
+        let (mut address, end) = (write.address, write.address + len);
+        while address < end {
+            let len = self.config.receive_limit.min((end - address) as usize);
             let (piece, _) = buffer.split_at_mut(len.min(READ_BACK_SIZE));
-            self.bus.receive(FastRead, address, piece).await?;
-            for &read in piece.iter() {
-                let is_right = match (instruction, sent.next()) {
+            self.bus.ask(read, address, piece).await?;
+            for &found in piece.iter() {
+                let is_right = match sent.next() {
+                    Some(&sent) if instruction == Pw => found == sent,
                     // Programming is an AND, so only the zeros are certain.
-                    (Pp, Some(&sent)) => read & !sent == 0,
-                    (Pw, Some(&sent)) => read == sent,
-                    _ => read == 0xFF,
+                    Some(&sent) => found & !sent == 0,
+                    None => found == 0xFF,
                 };
-                if !is_right {
-                    return Ok(Some(address));
+                match (is_right, was_busy) {
+                    (true, _) => address += 1,
+                    (false, true) => return Err(Error::Mismatch { address }),
+                    (false, false) => {
+                        return Err(Error::Rejected { instruction, address: write.address });
+                    }
                 }
-                address += 1;
             }
         }
-        Ok(None)
+        // An absent chip can read as just what was hoped for.
+        self.bus.jedec_id().await.map(drop)
     }
 }

@@ -1,10 +1,12 @@
-//! The lock registers of the M25PE parts, which a reset or a power cut clears.
+//! Locks that last until a reset or a power cut: the M25PE's lock registers, and Winbond's block
+//! locks.
 
 use core::ops::Range;
 
-use nortwin_parts::Instruction::{Rdlr, Wrlr};
-use nortwin_parts::{LockRegister, SECTOR_SIZE, SUBSECTOR_SIZE};
+use nortwin_parts::Instruction::{Gblk, Gbulk, Rdblk, Rdlr, Sblk, Sbulk, Wrlr};
+use nortwin_parts::{LockRegister, Role, SECTOR_SIZE, SUBSECTOR_SIZE};
 
+use super::cycle::Job;
 use super::hal::*;
 use super::{AsyncFlash, Flash};
 use crate::model::check_aligned;
@@ -13,7 +15,7 @@ use crate::{Error, Model};
 const LOCK: u8 = LockRegister::WRITE_LOCK;
 const DOWN: u8 = LockRegister::LOCK_DOWN;
 
-/// Which pair of bits in a lock register is meant (Tables 10 to 13).
+/// Which pair of bits in a lock register is meant (M25PE80 Tables 10 to 13).
 #[derive(Clone, Copy)]
 enum Scope {
     Sector,
@@ -46,8 +48,8 @@ impl Scope {
 }
 
 /// The size of the smallest lock at an address.
-fn lock_size(model: Model, address: u32) -> u32 {
-    let is_fine = model.editions().all(|part| part.has_subsector_lock(address));
+fn lock_size(model: &Model, address: u32) -> u32 {
+    let is_fine = model.parts().all(|part| part.has_subsector_lock(address));
     if is_fine { SUBSECTOR_SIZE } else { SECTOR_SIZE }
 }
 
@@ -57,12 +59,14 @@ fn lock_size(model: Model, address: u32) -> u32 {
     async()
 )]
 impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
-    /// Reads the lock register for an address (RDLR).
+    /// Reads the lock register for an address (RDLR). A block lock (RDBLK) is given as
+    /// [`LockRegister::WRITE_LOCK`].
     pub async fn lock_register(&mut self, address: u32) -> Result<LockRegister, Error<SPI::Error>> {
-        self.model.require(Rdlr)?;
+        let instruction = if self.model.has(Rdblk) { Rdblk } else { Rdlr };
+        self.model.require(instruction)?;
         self.model.span(address, 1)?;
-        self.bus.settle().await?;
-        match self.bus.receive_byte(Rdlr, address).await? {
+        match self.ask_byte(instruction, address).await? {
+            bits if instruction == Rdblk => Ok(LockRegister(bits & LOCK)),
             0xFF => Err(Error::NoChip),
             bits => Ok(LockRegister(bits)),
         }
@@ -87,13 +91,14 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         self.write_lock_bits(address, scope, scope.bits(value)).await
     }
 
-    /// Locks a range of whole sectors against writes and erases. The T7Y edition also takes
-    /// subsectors, in its first and last sector.
+    /// Locks a range of whole sectors against writes and erases. The T7Y edition and Winbond's
+    /// chips also take subsectors, in their first and last sector. On Winbond's, first call
+    /// [`use_block_locks`](Self::use_block_locks).
     pub async fn lock(&mut self, range: Range<u32>) -> Result<(), Error<SPI::Error>> {
         self.set_locks(range, LOCK).await
     }
 
-    /// Locks a range so that only a reset or a power cut can unlock it.
+    /// Locks a range of an M25PE so that only a reset or a power cut can unlock it.
     pub async fn lock_down(&mut self, range: Range<u32>) -> Result<(), Error<SPI::Error>> {
         self.set_locks(range, LOCK | DOWN).await
     }
@@ -101,10 +106,13 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
     /// Unlocks a range. It fails if any of it stays locked.
     pub async fn unlock(&mut self, range: Range<u32>) -> Result<(), Error<SPI::Error>> {
         self.set_locks(range.clone(), 0).await?;
-        // §6.11: a locked-down subsector keeps its lock when its sector is unlocked.
+        if !self.model.has(Wrlr) {
+            return Ok(());
+        }
+        // M25PE80 §6.11: a locked-down subsector keeps its lock when its sector is unlocked.
         let mut address = range.start;
         while address < range.end {
-            let may_be_locked = self.model.editions().any(|part| part.has_subsector_lock(address));
+            let may_be_locked = self.model.parts().any(|part| part.has_subsector_lock(address));
             if may_be_locked && self.lock_register(address).await?.is_locked() {
                 return Err(Error::Rejected { instruction: Wrlr, address });
             }
@@ -114,10 +122,14 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
     }
 
     async fn set_locks(&mut self, range: Range<u32>, bits: u8) -> Result<(), Error<SPI::Error>> {
-        self.model.require(Wrlr)?;
+        let has_block_locks = self.model.has(Sblk) && bits & DOWN == 0;
+        self.model.require(if has_block_locks { Sblk } else { Wrlr })?;
         self.model.check_range(&range)?;
         for end in [range.start, range.end] {
-            check_aligned(end, lock_size(self.model, end))?;
+            check_aligned(end, lock_size(&self.model, end))?;
+        }
+        if has_block_locks {
+            return self.set_block_locks(range, bits == LOCK).await;
         }
         let mut address = range.start;
         while address < range.end {
@@ -135,13 +147,38 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         Ok(())
     }
 
+    async fn set_block_locks(
+        &mut self,
+        range: Range<u32>,
+        is_locked: bool,
+    ) -> Result<(), Error<SPI::Error>> {
+        let in_use = self.model.mask(&[Role::BlockLocks]);
+        if is_locked && self.register_bits(in_use).await? != in_use {
+            return Err(Error::OtherProtection);
+        }
+        let (one, all) = if is_locked { (Sblk, Gblk) } else { (Sbulk, Gbulk) };
+        let is_whole = range == (0..self.model.size()) && self.model.has(all);
+        let mut address = range.start;
+        while address < range.end {
+            let instruction = if is_whole { all } else { one };
+            // The datasheets do not say that these clear WEL.
+            self.begin(&self.write(instruction, address, &[])?, Job::default()).await?;
+            self.give_up().await?;
+            if self.lock_register(address).await?.is_locked() != is_locked {
+                return Err(Error::Rejected { instruction, address });
+            }
+            address = if is_whole { range.end } else { address + lock_size(&self.model, address) };
+        }
+        Ok(())
+    }
+
     async fn write_lock_bits(
         &mut self,
         address: u32,
         scope: Scope,
         bits: u8,
     ) -> Result<(), Error<SPI::Error>> {
-        self.execute(Wrlr, address, &[scope.data(bits)], 0..0).await?;
+        self.execute(&self.write(Wrlr, address, &[scope.data(bits)])?, Job::default()).await?;
         if scope.bits(self.lock_register(address).await?) == bits {
             Ok(())
         } else {

@@ -4,16 +4,21 @@
 mod array;
 mod bus;
 mod cycle;
+mod habits;
 mod locks;
+mod otp;
 mod protection;
+mod registers;
+mod start_up;
+mod suspend;
 
-use nortwin_parts::Instruction::{Dp, Rdid, Rdp, Res};
-use nortwin_parts::{Limit, PARTS, Part};
+use nortwin_parts::Instruction::{self, Dp, Rdid, Rduid, Res, Rst, Rsten};
+use nortwin_parts::{Limit, Part};
 
 use self::bus::{Bus, BusAsync, State};
 use self::hal::*;
-use crate::model::limit_us;
-use crate::schedule::Schedule;
+use self::suspend::Background;
+use crate::form::{Form, Switch};
 use crate::{Config, Error, Model};
 
 /// Both sets of traits, by the names that `maybe_async_cfg` gives them.
@@ -26,9 +31,9 @@ pub(crate) mod hal {
 
 /// The blocking driver.
 ///
-/// Set the SPI device to mode 0 or 3, at up to 50 MHz (75 MHz on the last M25PE80). The device must
-/// keep chip select (S) high for tSHSL between transactions, which is 100 ns or 200 ns; the driver
-/// adds no delay for that. To keep the device and the delay when start-up fails, pass them by `&mut`.
+/// Set the SPI device to mode 0 or 3, at up to the part's clock limit. The device must keep chip
+/// select (S) high for tSHSL between transactions, which is at most 200 ns; the driver adds no delay
+/// for that. To keep the device and the delay when start-up fails, pass them by `&mut`.
 ///
 /// ```
 /// use nortwin_driver::{Flash, M25PE16};
@@ -50,6 +55,11 @@ pub struct Flash<SPI, D> {
     bus: Bus<SPI, D>,
     model: Model,
     config: Config,
+    /// Kept at hand, because storage code makes many short reads.
+    fast_read: Form,
+    /// The chip powers up in 4-byte mode, and so is left in it.
+    rests_in_four_byte_mode: bool,
+    background: Option<Background>,
 }
 
 /// The async driver, with the methods of [`Flash`].
@@ -74,6 +84,11 @@ pub struct AsyncFlash<SPI, D> {
     bus: BusAsync<SPI, D>,
     model: Model,
     config: Config,
+    /// Kept at hand, because storage code makes many short reads.
+    fast_read: Form,
+    /// The chip powers up in 4-byte mode, and so is left in it.
+    rests_in_four_byte_mode: bool,
+    background: Option<Background>,
 }
 
 #[maybe_async_cfg::maybe(
@@ -82,50 +97,6 @@ pub struct AsyncFlash<SPI, D> {
     async()
 )]
 impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
-    /// Starts up a chip whose part and edition you know.
-    pub async fn new(spi: SPI, delay: D, part: &'static Part) -> Result<Self, Error<SPI::Error>> {
-        Self::with_config(spi, delay, Config::new().part(part)).await
-    }
-
-    /// Starts up whichever supported chip answers. The M25PE80 editions share a JEDEC ID, so on
-    /// those the driver then uses only what all have: no SSE, WRSR or unique ID.
-    pub async fn probe(spi: SPI, delay: D) -> Result<Self, Error<SPI::Error>> {
-        Self::with_config(spi, delay, Config::new()).await
-    }
-
-    /// Starts up with options. Like [`new`](Self::new) and [`probe`](Self::probe), it waits out
-    /// power-up, wakes the chip, lets a running cycle finish and checks the JEDEC ID.
-    pub async fn with_config(
-        spi: SPI,
-        delay: D,
-        config: Config,
-    ) -> Result<Self, Error<SPI::Error>> {
-        if config.send_limit < Config::LEAST_SEND || config.receive_limit < Config::LEAST_RECEIVE {
-            return Err(Error::TransferLimit);
-        }
-        let mut bus = Bus::new(spi, delay);
-        if config.power_up_wait {
-            bus.pause(limit_us(Limit::Puw)).await;
-        }
-        let candidates =
-            || PARTS.iter().copied().filter(|&part| config.part.is_none_or(|named| named == part));
-        // A sleeping chip hears only RDP and a busy one only RDSR, so one of them must go unheard.
-        // Firmware restarts far more often with the chip asleep.
-        if candidates().any(|part| part.supports(Rdp)) {
-            bus.wake().await?;
-        }
-        bus.state = State::Busy(Schedule::for_any_cycle(candidates()));
-        bus.settle().await?;
-
-        let found = bus.jedec_id().await?;
-        let model = match config.part {
-            Some(part) if part.jedec_id() == found => Model::of(part),
-            Some(expected) => return Err(Error::WrongChip { expected, found }),
-            None => Model::from_jedec_id(found).ok_or(Error::UnknownChip(found))?,
-        };
-        Ok(Self { bus, model, config })
-    }
-
     /// What the chip is: its size, instructions and times.
     pub fn model(&self) -> Model {
         self.model
@@ -142,35 +113,87 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         self.bus.jedec_id().await
     }
 
-    /// Reads the 16 bytes of factory data of a 75 MHz M25PE80 (RDID). They are zero unless the
-    /// buyer ordered otherwise.
+    /// Reads the factory's unique ID. One that is [shorter](Model::unique_id_len) than 16 bytes is
+    /// followed by zeros. ST's are all zeros unless the buyer ordered otherwise.
     pub async fn unique_id(&mut self) -> Result<[u8; 16], Error<SPI::Error>> {
+        if self.model.has(Rduid) {
+            let mut id = [0; 16];
+            let (answer, _) = id.split_at_mut(self.model.unique_id_len().min(16));
+            self.ask(Rduid, 0, answer).await?;
+            return Ok(id);
+        }
         self.model.require_that(Rdid, Part::has_unique_id)?;
-        self.bus.settle().await?;
         let mut answer = [0; 20];
-        self.bus.receive(Rdid, 0, &mut answer).await?;
+        self.ask(Rdid, 0, &mut answer).await?;
         match answer {
-            // §6.3: the length comes first. An older edition leaves Q undriven there.
+            // M25PE80 §6.3: the length comes first. An older edition leaves Q undriven there.
             [_, _, _, 0x10, id @ ..] => Ok(id),
             _ => Err(Error::Unsupported(Rdid)),
         }
     }
 
-    /// Reads the electronic signature of an M25P64 (RES).
+    /// Reads the one-byte electronic signature (RES).
     pub async fn signature(&mut self) -> Result<u8, Error<SPI::Error>> {
-        self.model.require(Res)?;
-        self.bus.settle().await?;
-        self.bus.receive_byte(Res, 0).await
+        self.ask_byte(Res, 0).await
     }
 
-    /// Puts an M25PE into deep power-down (DP). Any later call wakes it.
+    /// Puts the chip into deep power-down (DP). Any later call wakes it.
     pub async fn sleep(&mut self) -> Result<(), Error<SPI::Error>> {
-        self.model.require(Dp)?;
-        self.bus.sleep().await
+        let form = self.model.form(Dp)?;
+        self.check_not_suspended()?;
+        self.bus.sleep(form).await
     }
 
     /// Wakes the chip now (RDP) if it was put to sleep, so that the next call need not.
     pub async fn wake(&mut self) -> Result<(), Error<SPI::Error>> {
         self.bus.rouse().await
+    }
+
+    /// Resets the chip by software, which gives its volatile bits and its locks their power-up
+    /// values. A running or suspended cycle ends first, so no data is torn. Only a cycle that
+    /// outlasts the datasheet's maximum is cut short.
+    pub async fn reset(&mut self) -> Result<(), Error<SPI::Error>> {
+        let (enable, reset) = (self.model.form(Rsten)?, self.model.form(Rst)?);
+        self.resume().await?;
+        let mut recovery_us = self.model.limit_us(Limit::Rst);
+        match self.bus.settle().await {
+            Err(Error::Timeout { .. }) => recovery_us += self.model.limit_us(Limit::RstErase),
+            other => other?,
+        }
+        self.background = None;
+        self.bus.send(enable, 0, &[]).await?;
+        self.bus.change_state(reset, recovery_us, State::Ready).await
+    }
+
+    /// An instruction's form, if the chip can take it now.
+    fn form(&self, instruction: Instruction) -> Result<Form, Error<SPI::Error>> {
+        let mut form = self.model.form(instruction)?;
+        if self.is_suspended() && !self.model.hears_while_suspended(instruction) {
+            return Err(Error::Suspended);
+        }
+        if self.rests_in_four_byte_mode {
+            form.switch = form.switch.map(|switch| Switch { leave: None, ..switch });
+        }
+        Ok(form)
+    }
+
+    async fn ask(
+        &mut self,
+        instruction: Instruction,
+        address: u32,
+        answer: &mut [u8],
+    ) -> Result<(), Error<SPI::Error>> {
+        let form = self.form(instruction)?;
+        self.bus.ask(form, address, answer).await
+    }
+
+    async fn ask_byte(
+        &mut self,
+        instruction: Instruction,
+        address: u32,
+    ) -> Result<u8, Error<SPI::Error>> {
+        let mut byte = 0;
+        self.ask(instruction, address, core::slice::from_mut(&mut byte)).await?;
+        Ok(byte)
     }
 }

@@ -1,15 +1,37 @@
-//! The status register and its block protection, which outlasts a power cut.
+//! Protection of a range by register bits, which outlasts a power cut.
 
 use core::ops::Range;
 
-use nortwin_parts::Instruction::Wrsr;
-use nortwin_parts::Status;
+use nortwin_parts::Instruction::{Sblk, Wrsr};
+use nortwin_parts::Role::{
+    self, BlockLocks, BlockProtect, Bottom, Complement, PinProtect, SmallSectors,
+};
+use nortwin_parts::{Access, Status};
 
 use super::hal::*;
+use super::registers::Manner;
 use super::{AsyncFlash, Flash};
-use crate::Error;
+use crate::{Error, Model};
 
-const WRITABLE: u8 = Status::SRWD | Status::BP;
+/// The bits that say what is protected.
+pub(super) const RANGE_ROLES: &[Role] =
+    &[BlockProtect, Bottom, SmallSectors, Complement, BlockLocks];
+
+/// The registers that protect exactly `range`, and differ from `old` only in the bits of `mask`.
+/// It avoids CMP, of which much software knows nothing, and leaves TB and SEC alone if it can.
+fn setting_for(model: &Model, range: &Range<u32>, old: u32, mask: u32) -> Option<u32> {
+    let is_wanted = |&registers: &u32| {
+        let covered = model.protected_by(registers);
+        covered == *range || covered.is_empty() && range.is_empty()
+    };
+    let (complement, sides) = (model.mask(&[Complement]), model.mask(&[Bottom, SmallSectors]));
+    let subsets = core::iter::successors(Some(0), |&bits: &u32| {
+        (bits != mask).then(|| bits.wrapping_sub(mask) & mask)
+    });
+    let settings = subsets.map(|bits| old & !mask | bits).filter(is_wanted);
+    let best = || settings.min_by_key(|new| (new & complement, ((new ^ old) & sides).count_ones()));
+    Some(old).filter(is_wanted).or_else(best)
+}
 
 #[maybe_async_cfg::maybe(
     idents(Flash(sync, async = "AsyncFlash"), SpiDevice(sync), DelayNs(sync)),
@@ -17,64 +39,60 @@ const WRITABLE: u8 = Status::SRWD | Status::BP;
     async()
 )]
 impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
-    /// Reads the status register (RDSR). It does not wait for a running cycle.
-    pub async fn status(&mut self) -> Result<Status, Error<SPI::Error>> {
-        self.bus.rouse().await?;
-        self.bus.status().await
-    }
-
-    /// Writes the SRWD and BP bits (WRSR) and checks them. The other bits are ignored.
+    /// Writes the protection bits of the first status register (WRSR) and checks them: SRWD, BP,
+    /// and TB and SEC where it has those. The other bits, QE among them, stay as they are.
     pub async fn write_status(&mut self, status: Status) -> Result<(), Error<SPI::Error>> {
-        self.model.require(Wrsr)?;
-        let bits = status.0 & WRITABLE;
-        self.execute(Wrsr, 0, &[bits], 0..0).await?;
-        if self.bus.status().await?.0 & WRITABLE == bits {
-            Ok(())
-        } else {
-            Err(Error::Rejected { instruction: Wrsr, address: 0 })
-        }
+        let mask = (self.model.mask(RANGE_ROLES) | self.model.mask(&[PinProtect])) & 0xFF;
+        self.change_registers(mask, status.0.into(), Manner::Always).await
     }
 
-    /// The addresses that the BP bits protect. Locks and the TSL pin may protect more.
+    /// The addresses that the registers protect. Locks and the TSL pin may protect more.
     pub async fn protected_range(&mut self) -> Result<Range<u32>, Error<SPI::Error>> {
-        Ok(self.model.protected_range(self.settled_status().await?))
+        self.model.registers().ok_or(Error::Unsupported(Wrsr))?;
+        let registers = self.register_bits(self.model.mask(RANGE_ROLES) | 0xFF).await?;
+        Ok(self.model.protected_by(registers))
     }
 
-    /// Sets the BP bits to protect exactly this range, or nothing if it is empty. The range must
-    /// be one of the part's: a power-of-two number of sectors at the top. SRWD stays as it is.
+    /// Sets the BP, TB, SEC and CMP bits to protect exactly this range, or nothing if it is empty.
+    /// The range must be in the part's table. A TB bit that can be set only once, as Macronix's,
+    /// is left to [`write_registers`](Self::write_registers).
     pub async fn protect(&mut self, range: Range<u32>) -> Result<(), Error<SPI::Error>> {
         self.model.require(Wrsr)?;
         self.model.check_range(&range)?;
-        let model = self.model;
-        let is_wanted = |status: Status| {
-            let covered = model.protected_range(status);
-            covered == range || covered.is_empty() && range.is_empty()
-        };
-        let bp = (0..8).find(|&bp| is_wanted(Status(0).with_bp(bp)));
-        let bp = bp.ok_or(Error::NotProtectable)?;
-        let status = self.settled_status().await?;
-        // The register is flash too, so it is not worn for nothing.
-        if is_wanted(status) { Ok(()) } else { self.write_status(status.with_bp(bp)).await }
+        let (all, locks) = (self.model.mask(RANGE_ROLES), self.model.mask(&[BlockLocks]));
+        let one_time =
+            self.model.registers().map_or(0, |layout| layout.with_access(Access::OneTime));
+        let mask = all & !locks & !one_time;
+        // A range that no setting gives is refused before anything is sent.
+        if all & one_time == 0 {
+            setting_for(&self.model, &range, 0, mask).ok_or(Error::NotProtectable)?;
+        }
+        let old = self.register_bits(all).await?;
+        if old & locks != 0 && !range.is_empty() {
+            return Err(Error::OtherProtection);
+        }
+        match setting_for(&self.model, &range, old & !locks, mask) {
+            Some(new) if (new ^ old) & mask == 0 => Ok(()),
+            Some(new) => self.write_registers(mask, new).await,
+            None => Err(Error::NotProtectable),
+        }
     }
 
-    /// Clears the BP bits.
+    /// Sets the registers to protect nothing. Locks stay as they are.
     pub async fn unprotect(&mut self) -> Result<(), Error<SPI::Error>> {
         self.protect(0..0).await
     }
 
-    /// Sets or clears SRWD. While it is set, a low W pin freezes the status register (§6.4.4).
+    /// Sets or clears SRWD, which some call SRP. While it is set, a low W pin freezes the
+    /// registers, unless QE has made that pin a data line.
     pub async fn set_hardware_protection(&mut self, on: bool) -> Result<(), Error<SPI::Error>> {
-        self.model.require(Wrsr)?;
-        let status = self.settled_status().await?;
-        if status.srwd() == on {
-            Ok(())
-        } else {
-            self.write_status(Status(status.0 ^ Status::SRWD)).await
-        }
+        self.write_registers(self.model.mask(&[PinProtect]), if on { u32::MAX } else { 0 }).await
     }
 
-    async fn settled_status(&mut self) -> Result<Status, Error<SPI::Error>> {
-        self.bus.settle().await?;
-        self.bus.status().await
+    /// Chooses between the block locks and the BP bits on a Winbond chip (WPS). The choice lasts,
+    /// and with the locks in use every block is locked after each power-up and reset.
+    pub async fn use_block_locks(&mut self, on: bool) -> Result<(), Error<SPI::Error>> {
+        self.model.require(Sblk)?;
+        self.write_registers(self.model.mask(&[BlockLocks]), if on { u32::MAX } else { 0 }).await
     }
 }

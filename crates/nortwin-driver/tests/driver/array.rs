@@ -14,7 +14,8 @@ fn a_program_is_split_at_pages() {
     for &part in PARTS {
         let (rig, data) = (Rig::new(part), pattern(300));
         rig.probed().program(0xF0, &data).unwrap();
-        assert_eq!(rig.take_changes(), [(Pp, 0xF0, 16), (Pp, 0x100, 256), (Pp, 0x200, 28)]);
+        let pp = if part.size() > 1 << 24 { Pp4b } else { Pp };
+        assert_eq!(rig.take_changes(), [(pp, 0xF0, 16), (pp, 0x100, 256), (pp, 0x200, 28)]);
         assert_eq!(rig.peek(0xF0..0x21C), data);
         rig.twin.assert_no_findings();
     }
@@ -151,8 +152,26 @@ fn an_erase_takes_the_cheapest_mix_that_stays_inside() {
 #[test]
 fn only_the_whole_chip_is_bulk_erased() {
     // The closest call is the 50 MHz M25PE80: 10 s against 256 SSE in 10.24 s.
-    for &part in &PARTS[..5] {
+    for part in [&M25PE80, &M25PE80_50MHZ, &M25PE80_T7Y, &M25PE16, &M25P64] {
         assert_eq!(erase_runs(part, true, 0, part.size()), [(Be, 1)]);
+    }
+    // On each of the others, the AC table's typical times decide between BE and the blocks.
+    for (name, erase, count) in [
+        ("m25p16", Be, 1),        // 13 s against 32 times 0.6 s
+        ("m25p80", Be, 1),        // 8 s against 16 times 0.6 s
+        ("m25pe40", Be, 1),       // 8 s against 128 times 80 ms
+        ("w25q16jv", Se, 32),     // 5 s against 32 times 150 ms
+        ("w25q32jv", Se, 64),     // 10 s against 9.6 s
+        ("w25q64jv", Se, 128),    // 20 s against 19.2 s
+        ("w25q128jv", Se, 256),   // 40 s against 38.4 s
+        ("w25q256jv", Se4b, 512), // 80 s against 76.8 s
+        ("w25q80dv", Be, 1),      // 2 s against 2.4 s
+        ("gd25q16c", Be, 1),      // 7 s against 32 times 250 ms
+        ("mx25l1605d", Be, 1),    // 14 s against 32 times 0.7 s
+        ("mx25l3233f", Be, 1),    // 10 s against 64 times 250 ms
+    ] {
+        let part = Part::by_name(name).unwrap();
+        assert_eq!(erase_runs(part, true, 0, part.size()), [(erase, count)], "{part}");
     }
     assert_eq!(erase_runs(&M25PE80_T7Y, true, 0, 0xF_FF00), [(Se, 15), (Pe, 255)]);
 }

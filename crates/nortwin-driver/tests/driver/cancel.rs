@@ -8,7 +8,7 @@ use embassy_futures::block_on;
 use embedded_hal_async::spi::SpiDevice;
 use embedded_hal_bus::spi::ExclusiveDevice;
 use nortwin::hal::Delay;
-use nortwin::{M25PE16, Rule, Twin};
+use nortwin::{Instruction, M25PE16, MX25L3233F, Rule, Twin, W25Q256JV};
 use nortwin_driver::{AsyncFlash, Error};
 
 use crate::rig::{Rig, pattern};
@@ -77,4 +77,25 @@ fn on_embedded_hal_bus_which_leaves_s_low() {
             ExclusiveDevice::new(twin.bus(), twin.chip_select(), twin.delay());
         device.unwrap()
     });
+}
+
+/// OTP mode and 4-byte mode would each send the next call's bytes to the wrong place.
+#[test]
+fn a_mode_that_a_dropped_call_was_in_is_left() {
+    for (part, polls) in (1..150).flat_map(|polls| [(&MX25L3233F, polls), (&W25Q256JV, polls)]) {
+        let rig = Rig::new(part);
+        rig.twin.with(|chip| chip.allow(Rule::WrongLength));
+        let twin = rig.twin.yielding();
+        let mut flash = block_on(AsyncFlash::new(twin.spi(), twin.delay(), part)).unwrap();
+        drop_after(polls, async {
+            flash.program_otp(0, &[0]).await?;
+            flash.begin_erase(Instruction::Be32k, 0x8000).await?;
+            flash.suspend().await?;
+            flash.resume().await
+        });
+        block_on(flash.program(0x10, b"next")).unwrap();
+        block_on(flash.finish_erase()).unwrap();
+        assert_eq!(rig.spi(&[0x03, 0, 0, 0x10], 4), b"next", "{part} after {polls} polls");
+        assert_eq!((rig.peek(0..1), rig.status()), (vec![0xFF], 0));
+    }
 }

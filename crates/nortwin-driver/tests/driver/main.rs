@@ -3,9 +3,15 @@
 mod array;
 mod cancel;
 mod dropped;
+mod every_part;
 mod messages;
+mod otp;
 mod protection;
+mod recovery;
+mod registers;
 mod rig;
+mod sfdp;
 mod start_up;
 mod storage;
+mod suspend;
 mod waits;

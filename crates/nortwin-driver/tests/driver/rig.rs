@@ -100,6 +100,33 @@ impl Rig {
         self.twin.with(|chip| chip.status().0)
     }
 
+    /// One transaction behind the driver's back.
+    pub(crate) fn spi(&self, send: &[u8], receive: usize) -> Vec<u8> {
+        self.twin.with(|chip| chip.spi(send, receive))
+    }
+
+    /// Sends WREN and an instruction, and waits for its cycle.
+    pub(crate) fn write(&self, instruction: &[u8]) {
+        self.spi(&[0x06], 0);
+        self.spi(instruction, 0);
+        self.twin.with(Chip::wait_ready);
+    }
+
+    /// The registers that these opcodes read.
+    pub(crate) fn read<const N: usize>(&self, opcodes: [u8; N]) -> [u8; N] {
+        opcodes.map(|opcode| self.spi(&[opcode], 1)[0])
+    }
+
+    pub(crate) fn advance_us(&self, us: u64) {
+        self.twin.with(|chip| chip.advance(Time::from_us(us)));
+    }
+
+    pub(crate) fn power_cycle(&self) {
+        self.twin.with(Chip::power_off);
+        self.twin.with(Chip::power_on);
+        self.advance_us(10_000);
+    }
+
     /// What `action` gives, and the simulated time that it takes.
     pub(crate) fn timed<T>(&self, action: impl FnOnce() -> T) -> (T, Time) {
         let start = self.twin.with(|chip| chip.now());
