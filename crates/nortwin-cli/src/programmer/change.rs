@@ -145,9 +145,11 @@ impl Change {
         self.has_begun = true;
         job.to_lift.iter().try_for_each(|guard| guard.setting.set(target, false))?;
         match self.write(target, job) {
-            // A low TSL pin shows only now. BE is a plan's first step.
+            // Protection that cannot be seen shows only now. BE is a plan's first step.
             Err(Error::Rejected { instruction: Be, .. }) => {
-                note("the chip dropped BE, as it does with TSL low; trying smaller erases");
+                note(
+                    "the chip dropped BE, as it does if any of it is protected; trying smaller erases",
+                );
                 job.prices.forbid(Be);
                 job.plan(target)?;
                 self.attempt(target, job)
@@ -164,7 +166,8 @@ impl Change {
         let saved = self.saved.with(&job.put_back());
         let mut lifted = self.lifted.clone();
         let settings = job.to_lift.iter().map(|guard| guard.setting);
-        lifted.extend(settings.filter(|setting| !self.lifted.contains(setting)));
+        // What an earlier run saved is the true value. The chip's may be one that a cut has spoiled.
+        lifted.extend(settings.filter(|&new| !self.lifted.iter().any(|old| old.is_like(new))));
         if saved == self.saved && lifted == self.lifted {
             return Ok(());
         }

@@ -1,12 +1,15 @@
 //! What a `write` or an `erase` must do, worked out from as little of the chip as will tell.
 
-use nortwin::{PAGE_SIZE, Time};
+use std::ops::Range;
+
+use nortwin::Instruction::Pw;
+use nortwin::{PAGE_SIZE, SECTOR_SIZE, Time};
 use nortwin_formats::image::Image;
 
 use super::guard::{self, Guard};
 use super::plan::{self, Prices, Step};
 use super::progress::{bytes, say};
-use super::ranges::{Ranges, indices, show};
+use super::ranges::{Ranges, aligned_pieces, indices, show};
 use super::reading;
 use super::target::Target;
 use crate::failure::Failure;
@@ -63,19 +66,19 @@ impl Job {
         let mut job = Self {
             steps: Vec::new(),
             to_lift: Vec::new(),
-            prices: Prices::of(target.model(), target.link.limits().send),
+            prices: Prices::of(target.model(), target.max_program()),
             old: vec![0xFF; goal.contents.len()],
-            known: goal.forced.clone(),
-            sure: goal.forced.clone(),
+            known: Ranges::default(),
+            sure: Ranges::default(),
             barred: Ranges::default(),
             goal,
         };
-        for at in job.goal.forced.iter().flat_map(|range| indices(&range)) {
-            job.old[at] = !job.goal.contents[at];
-        }
+        job.assume_wrong(&job.goal.forced.clone());
+        let guards = guard::survey(target)?;
+        let guarded = guards.iter().map(|guard| guard.range.clone()).collect();
+        job.skip_doomed_blocks(target, &job.goal.covered.without(&guarded))?;
         job.learn(target, &job.goal.covered.widened(PAGE_SIZE))?;
 
-        let guards = guard::survey(target)?;
         let fixed = guards.iter().filter(|guard| guard.is_locked_down || !may_lift);
         let fixed: Ranges = fixed.map(|guard| guard.range.clone()).collect();
         job.confirm(target, &fixed.within(&job.goal.covered))?;
@@ -92,6 +95,40 @@ impl Job {
         job.barred = others.into_iter().map(|guard| guard.range).collect();
         job.plan(target)?;
         Ok(job)
+    }
+
+    /// Takes every bit of these ranges to be wrong, so that they are written without being read.
+    fn assume_wrong(&mut self, ranges: &Ranges) {
+        for range in ranges.iter().map(|range| indices(&range)) {
+            let pairs = self.old[range.clone()].iter_mut().zip(&self.goal.contents[range]);
+            pairs.for_each(|(old, new)| *old = !new);
+        }
+        (self.known, self.sure) = (self.known.with(ranges), self.sure.with(ranges));
+    }
+
+    /// If a bit must rise in the first page of an erase block that is to be replaced whole, the rest
+    /// of the block cannot change the plan, and is not read. One block is tried in each sector,
+    /// and the sector's others only if that one is doomed, so a chip that matches costs little.
+    fn skip_doomed_blocks(&mut self, target: &mut Target, within: &Ranges) -> Result<(), Failure> {
+        let size = target.model().smallest_erase_size();
+        if size == PAGE_SIZE || target.model().supports(Pw) {
+            return Ok(());
+        }
+        let blocks = within.iter().flat_map(|range| aligned_pieces(range, size));
+        let blocks: Vec<_> = blocks.filter(|block| block.len() == size as usize).collect();
+        let sectors = || blocks.chunk_by(|a, b| a.start / SECTOR_SIZE == b.start / SECTOR_SIZE);
+        let first_page = |block: &Range<u32>| block.start..block.start + PAGE_SIZE;
+
+        self.learn(target, &sectors().map(|sector| first_page(&sector[0])).collect())?;
+        let is_doomed = |job: &Self, block: &Range<u32>| {
+            let page = indices(&first_page(block));
+            plan::must_rise(&job.old[page.clone()], &job.goal.contents[page])
+        };
+        let likely: Vec<_> = sectors().filter(|each| is_doomed(self, &each[0])).flatten().collect();
+        self.learn(target, &likely.iter().copied().map(first_page).collect())?;
+        let doomed: Ranges = likely.into_iter().filter(|b| is_doomed(self, b)).cloned().collect();
+        self.assume_wrong(&doomed.without(&self.known));
+        Ok(())
     }
 
     /// Unread pages count as blank, which can only make an erase look too cheap. So a plan that
@@ -164,7 +201,7 @@ impl Job {
     /// Prints the steps, with neighbours of one kind on one line.
     pub(super) fn list(&self) -> Result<(), Failure> {
         for guard in &self.to_lift {
-            say(format_args!("  lift {} from {}", guard.cause(), show(&guard.range)))?;
+            say(format_args!("  lift {} from {}", guard.cause, show(&guard.range)))?;
         }
         for run in self.steps.chunk_by(|a, b| a.instruction == b.instruction) {
             let span = run[0].range.start..run[run.len() - 1].range.end;

@@ -17,7 +17,7 @@ mod target;
 
 use std::ops::Range;
 
-use nortwin::Part;
+use nortwin::{Instruction, Part};
 use nortwin_formats::image::Image;
 
 use self::files::{Input, Output};
@@ -31,6 +31,7 @@ use self::target::Target;
 use crate::failure::{Failure, Verdict};
 use crate::options::part_parser;
 use crate::output::words::{self, Hex};
+use crate::stranger::{self, Stranger};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -195,18 +196,26 @@ fn span(size: u32, start: u32, length: Option<u32>) -> Result<Range<u32>, Failur
 
 fn id(target: &mut Target) -> Result<(), Failure> {
     let model = target.model();
-    let names: Vec<_> = target.editions.iter().map(|part| part.name()).collect();
-    say(format_args!("part       {}", names.join(" or ")))?;
-    say(format_args!("JEDEC ID   {}", Hex::spaced(&model.jedec_id())))?;
-    say(format_args!("size       {}", words::size(model.size())))?;
-    if model.editions().all(Part::has_unique_id) {
-        say(format_args!("unique ID  {}", Hex::spaced(&target.flash.unique_id()?)))?;
+    let (id, names) = (model.jedec_id(), target.editions.iter().map(|part| part.name()));
+    if target.editions.is_empty() {
+        let nearest = Stranger(id).nearest(Some(model.size()));
+        say(format_args!(
+            "part       none of ours, known by its SFDP tables; the nearest is {nearest}"
+        ))?;
+        say(format_args!("maker      {}", stranger::maker(id).unwrap_or("unknown")))?;
+    } else {
+        say(format_args!("part       {}", names.collect::<Vec<_>>().join(" or ")))?;
     }
-    if model.editions().all(|part| part.signature().is_some()) {
+    say(format_args!("JEDEC ID   {}", Hex::spaced(&id)))?;
+    say(format_args!("size       {}", words::size(model.size())))?;
+    if let len @ 1.. = model.unique_id_len() {
+        say(format_args!("unique ID  {}", Hex::spaced(&target.flash.unique_id()?[..len])))?;
+    }
+    if model.supports(Instruction::Res) {
         say(format_args!("signature  {:02X}", target.flash.signature()?))?;
     }
     protect::report(target)?;
-    if model.part().is_none() {
+    if model.editions().count() > 1 {
         note("these editions answer alike; without --part, only what all of them have is used");
     }
     Ok(())

@@ -11,7 +11,7 @@ use nortwin::{Status, Timing};
 use nortwin_driver::Error;
 use nortwin_formats::serprog::Operation;
 
-use super::ranges::{indices, pieces};
+use super::ranges::{aligned_pieces, indices, pieces};
 use super::target::{DriverError, Target};
 
 /// The most pages that go out unanswered, which bounds how late Ctrl-C is noticed.
@@ -61,8 +61,16 @@ impl Pages {
         ranges: impl Iterator<Item = Range<u32>>,
         contents: &[u8],
     ) -> Result<(), DriverError> {
-        let ranges = ranges.flat_map(|range| pieces(range, target.max_program()));
-        let programs: Vec<_> = ranges.map(|range| prepare(target, range, contents)).collect();
+        let (page_size, most) = (target.model().page_size(), target.max_program());
+        let pages = ranges.flat_map(|range| aligned_pieces(range, page_size));
+        let mut programs = Vec::new();
+        for range in pages.flat_map(|range| pieces(range, most)) {
+            let data = &contents[indices(&range)];
+            match target.header(Pp, range.start) {
+                Some(header) => programs.push(prepare(target, range.start, &header, data)),
+                None => target.flash.program(range.start, data)?,
+            }
+        }
         let longest = programs.iter().map(|program| program.bytes.len()).max().unwrap_or(0);
         for group in programs.chunks((target.link.limits().ahead / (longest + FRAMING)).max(1)) {
             let done =
@@ -156,12 +164,12 @@ pub(super) fn await_idle(target: &mut Target) -> Result<Status, DriverError> {
     }
 }
 
-fn prepare(target: &Target, range: Range<u32>, contents: &[u8]) -> Program {
+fn prepare(target: &Target, address: u32, header: &[u8], data: &[u8]) -> Program {
     Program {
-        address: range.start,
-        bytes: [&target.header(Pp, range.start), &contents[indices(&range)]].concat(),
-        typical_us: time_us(target, range.len(), Timing::Typical),
-        max_us: time_us(target, range.len(), Timing::Max),
+        address,
+        bytes: [header, data].concat(),
+        typical_us: time_us(target, data.len(), Timing::Typical),
+        max_us: time_us(target, data.len(), Timing::Max),
     }
 }
 

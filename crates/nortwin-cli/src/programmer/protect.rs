@@ -2,20 +2,22 @@
 
 use std::ops::Range;
 
-use nortwin::{Instruction, Status};
-use nortwin_driver::{Error, Model};
+use nortwin_driver::{Access, Error, Instruction, Model, Role, Status};
 
 use super::progress::say;
 use super::ranges::show;
 use super::target::Target;
-use super::{guard, number};
+use super::{guard, number, span};
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// Set the BP bits to protect from this address to the top of the chip
+    /// Set the BP bits to protect from this address to the top of the chip, or for --length
     #[arg(long, value_name = "N", value_parser = number::unsigned, group = "blocks")]
     offset: Option<u32>,
+    /// Set the BP bits to protect this many bytes, from --offset or from 0
+    #[arg(long, value_name = "N", value_parser = number::unsigned, conflicts_with_all = ["all", "none"])]
+    length: Option<u32>,
     /// Set the BP bits to protect the whole chip
     #[arg(long, group = "blocks")]
     all: bool,
@@ -25,6 +27,9 @@ pub(crate) struct Options {
     /// Set or clear SRWD, with which a low W pin freezes the BP bits
     #[arg(long, value_name = "STATE")]
     srwd: Option<Switch>,
+    /// Have the block locks protect a Winbond chip in place of the BP bits (WPS)
+    #[arg(long, value_name = "STATE")]
+    block_locks: Option<Switch>,
     /// Clear the locks of these sectors
     #[arg(long, value_name = "START..END", value_parser = number::range)]
     unlock: Vec<Range<u32>>,
@@ -44,8 +49,13 @@ enum Switch {
 
 impl Options {
     pub(super) fn changes_anything(&self) -> bool {
-        let sets_bits = self.offset.is_some() || self.all || self.none || self.srwd.is_some();
+        let sets_bits =
+            self.start().is_some() || self.none || self.srwd.or(self.block_locks).is_some();
         sets_bits || self.sets_locks() || !self.unlock.is_empty()
+    }
+
+    fn start(&self) -> Option<u32> {
+        self.offset.or((self.all || self.length.is_some()).then_some(0))
     }
 
     pub(super) fn sets_locks(&self) -> bool {
@@ -55,22 +65,29 @@ impl Options {
 
 pub(super) fn run(target: &mut Target, options: &Options) -> Result<(), Failure> {
     let model = target.model();
-    let start = options.offset.or(options.all.then_some(0));
-    let has_bits = model.editions().any(|part| part.supports(Instruction::Wrsr));
-    if let Some(start) = start {
-        if !has_bits {
+    if let Some(state) = options.block_locks {
+        target.flash.use_block_locks(state == Switch::On)?;
+    }
+    if let Some(start) = options.start() {
+        if model.registers().is_some_and(|layout| layout.mask(Role::BlockProtect) == 0) {
             return Err(Failure::Input(format!("an {model} has no BP bits; use --lock or TSL")));
         }
-        match target.flash.protect(start..model.size()) {
+        let range = match options.length {
+            None => start..model.size(),
+            length => span(model.size(), start, length)?,
+        };
+        match target.flash.protect(range.clone()) {
             Err(Error::NotProtectable | Error::OutOfRange { .. }) => {
-                return Err(unprotectable(model, start));
+                return Err(unprotectable(model, target.flash.registers()?, &range));
             }
             other => other?,
         }
     }
     // Bits that are clear already need no WRSR, which the chip may not have.
     let status = target.flash.status()?;
-    if options.none && status.bp() != 0 {
+    if options.none
+        && (model.supports(Instruction::Wrsr) || !target.flash.protected_range()?.is_empty())
+    {
         target.flash.unprotect()?;
     }
     if options.srwd.is_some_and(|state| (state == Switch::On) != status.srwd()) {
@@ -82,26 +99,54 @@ pub(super) fn run(target: &mut Target, options: &Options) -> Result<(), Failure>
     report(target)
 }
 
-fn unprotectable(model: Model, start: u32) -> Failure {
-    let starts = (1..8).map(|bp| model.protected_range(Status(0).with_bp(bp)).start);
-    let mut starts: Vec<_> = starts.map(|start| format!("0x{start:06X}")).collect();
-    starts.dedup();
-    let starts = starts.join(", ");
-    Failure::Input(format!("the BP bits cannot protect from 0x{start:06X}, only from {starts}"))
+/// Lists the ranges that the table has at the end of the chip that was asked for.
+fn unprotectable(model: Model, registers: u32, asked: &Range<u32>) -> Failure {
+    let free = model.registers().map_or(0, |layout| {
+        let roles = [Role::BlockProtect, Role::Bottom, Role::SmallSectors, Role::Complement];
+        let mask = roles.into_iter().fold(0, |mask, role| mask | layout.mask(role));
+        mask & !layout.with_access(Access::OneTime)
+    });
+    let settings = (0..=free).filter(|bits| bits & !free == 0).map(|bits| registers & !free | bits);
+    let mut ranges: Vec<_> = settings.map(|each| model.protected_by(each)).collect();
+    ranges.retain(|range| !range.is_empty());
+    ranges.sort_by_key(|range| (range.len(), range.start));
+    ranges.dedup();
+    let list = |ends: Vec<u32>| {
+        ends.iter().map(|end| format!("0x{end:06X}")).collect::<Vec<_>>().join(", ")
+    };
+    let starts = ranges.iter().filter(|range| range.end == model.size()).map(|range| range.start);
+    let lengths = ranges.iter().filter(|range| range.start == 0).map(|range| range.end);
+    let start = asked.start;
+    Failure::Input(if asked.end == model.size() {
+        format!(
+            "the BP bits cannot protect from 0x{start:06X}, only from {}",
+            list(starts.collect())
+        )
+    } else if start == 0 {
+        format!("from 0, the BP bits can protect only a length of {}", list(lengths.collect()))
+    } else {
+        "the BP bits protect only ranges that reach one end of the chip".into()
+    })
 }
 
-/// Prints the status register and what is protected, with like neighbours on one line.
+/// Prints the registers and what is protected, with like neighbours on one line.
 pub(super) fn report(target: &mut Target) -> Result<(), Failure> {
-    let status = target.flash.status()?;
-    let srwd = if status.srwd() { " (SRWD: a low W pin freezes the BP bits)" } else { "" };
+    let bytes = target.flash.registers()?.to_le_bytes();
+    let (status, layout) = (Status(bytes[0]), target.model().registers());
+    let is_frozen = status.srwd() && layout.is_some();
+    let srwd = if is_frozen { " (SRWD: a low W pin freezes the BP bits)" } else { "" };
     say(format_args!("status     {:02X}{srwd}", status.0))?;
+    let Some(layout) = layout else { return say("protected  unknown, because SFDP does not say") };
+    for (name, byte) in layout.names().iter().zip(bytes).skip(1) {
+        say(format_args!("{name:<10} {byte:02X}"))?;
+    }
     let guards = guard::survey(target)?;
     if guards.is_empty() {
         say("protected  nothing")?;
     }
-    for run in guards.chunk_by(|a, b| a.range.end == b.range.start && a.cause() == b.cause()) {
+    for run in guards.chunk_by(|a, b| a.range.end == b.range.start && a.cause == b.cause) {
         let span = run[0].range.start..run[run.len() - 1].range.end;
-        say(format_args!("protected  {}, by {}", show(&span), run[0].cause()))?;
+        say(format_args!("protected  {}, by {}", show(&span), run[0].cause))?;
     }
     Ok(())
 }

@@ -18,6 +18,12 @@ pub(super) fn pieces(range: Range<u32>, size: usize) -> impl Iterator<Item = Ran
     range.clone().step_by(size).map(move |start| start..range.end.min(start + size as u32))
 }
 
+/// A range cut at every multiple of this size.
+pub(super) fn aligned_pieces(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
+    let blocks = range.start / size..range.end.div_ceil(size);
+    blocks.map(move |block| range.start.max(block * size)..range.end.min((block + 1) * size))
+}
+
 /// The first and the last address.
 pub(super) fn show(range: &Range<u32>) -> String {
     format!("0x{:06X} to 0x{:06X}", range.start, range.end - 1)

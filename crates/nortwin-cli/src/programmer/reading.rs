@@ -41,7 +41,10 @@ pub(super) fn read(
         let (mut batch, mut len) = (Vec::new(), 0);
         while let Some(range) = transactions.next_if(|_| len < BATCH) {
             len += range.len();
-            batch.push((target.header(FastRead, range.start), vec![0; range.len()], range));
+            match target.header(FastRead, range.start) {
+                Some(header) => batch.push((header, vec![0; range.len()], range)),
+                None => target.flash.read(range.start, &mut array[indices(&range)])?,
+            }
         }
         let reads = batch.iter_mut().map(|(header, bytes, _)| Operation::Spi(header, bytes));
         target.link.run(reads.collect()).map_err(|LinkError(failure)| failure)?;

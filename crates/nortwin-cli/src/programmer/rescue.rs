@@ -5,7 +5,6 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 
-use nortwin::Status;
 use nortwin_driver::Model;
 use nortwin_formats::WholeFile;
 use nortwin_formats::image::{Format, Image, Reader};
@@ -13,7 +12,9 @@ use nortwin_formats::image::{Format, Image, Reader};
 use super::guard::Setting;
 use crate::failure::Failure;
 
-const HEADING: &str = "; nortwin rescue file, version 1";
+const HEADING: &str = "; nortwin rescue file, version ";
+/// Room for a line about every lock of the largest chip.
+const MAX_HEAD: u64 = 1 << 20;
 
 pub(super) struct Rescue {
     pub(super) bytes: Image,
@@ -24,10 +25,14 @@ impl Rescue {
     /// Returns only when the file is on the disk. It replaces another only if `is_own`.
     pub(super) fn save(&self, path: &Path, model: Model, is_own: bool) -> io::Result<()> {
         let mut output = WholeFile::create(path)?;
-        writeln!(output, "{HEADING}\n{}", chip_line(model))?;
+        // Version 1 says all there is to say of a chip with one register, and older releases read it.
+        let is_simple = model.registers().is_none_or(|layout| layout.names().len() == 1);
+        writeln!(output, "{HEADING}{}\n{}", if is_simple { 1 } else { 2 }, chip_line(model))?;
         for setting in &self.lifted {
             match setting {
-                Setting::Status(status) => writeln!(output, "; status {:02X}", status.0),
+                Setting::Registers(bits) if is_simple => writeln!(output, "; status {bits:02X}"),
+                Setting::Registers(bits) => writeln!(output, "; registers {bits:08X}"),
+                Setting::BlockLock(address) => writeln!(output, "; block-lock {address:06X}"),
                 Setting::SectorLock(address) => writeln!(output, "; sector-lock {address:06X}"),
                 Setting::SubsectorLock(address) => {
                     writeln!(output, "; subsector-lock {address:06X}")
@@ -44,17 +49,27 @@ impl Rescue {
 
     pub(super) fn load(path: &Path, model: Model) -> Result<Self, Failure> {
         let unreadable = |error| Failure::reading(path, error);
-        let head = BufReader::new(File::open(path).map_err(unreadable)?.take(1 << 16));
-        let mut lines = head.lines().map_while(Result::ok).take_while(|line| line.starts_with(';'));
-        if lines.next().is_none_or(|line| line != HEADING) {
-            return Err(Failure::reading(path, "it is not a rescue file of version 1"));
+        let head = BufReader::new(File::open(path).map_err(unreadable)?.take(MAX_HEAD));
+        let lines = head
+            .lines()
+            .map_while(Result::ok)
+            .map(|line| line.trim_start_matches('\u{FEFF}').trim().to_ascii_lowercase());
+        let mut lines = (1..)
+            .zip(lines)
+            .filter(|(_, line)| !line.is_empty())
+            .take_while(|(_, line)| line.starts_with(';'));
+        match lines.next().as_ref().and_then(|(_, line)| line.strip_prefix(HEADING)) {
+            Some("1" | "2") => {}
+            Some(_) => {
+                return Err(Failure::reading(path, "it is a rescue file of a later version"));
+            }
+            None => return Err(Failure::reading(path, "it is not a rescue file")),
         }
-        if lines.next() != Some(chip_line(model)) {
+        if lines.next().is_none_or(|(_, line)| !line.eq_ignore_ascii_case(&chip_line(model))) {
             return Err(Failure::reading(path, "it was saved from a chip with another JEDEC ID"));
         }
         let unknown = |number| Failure::reading(path, format!("line {number}: no such setting"));
-        let lifted =
-            lines.zip(3..).map(|(line, number)| setting(&line).ok_or_else(|| unknown(number)));
+        let lifted = lines.map(|(number, line)| setting(&line).ok_or_else(|| unknown(number)));
         let lifted = lifted.collect::<Result<_, _>>()?;
         let bytes = Reader::new(model.size())
             .read(File::open(path).map_err(unreadable)?, Format::IntelHex)
@@ -78,7 +93,9 @@ fn setting(line: &str) -> Option<Setting> {
     let (name, value) = line.strip_prefix("; ")?.split_once(' ')?;
     let value = u32::from_str_radix(value, 16).ok()?;
     match name {
-        "status" => Some(Setting::Status(Status(value.try_into().ok()?))),
+        "status" if value <= 0xFF => Some(Setting::Registers(value)),
+        "registers" => Some(Setting::Registers(value)),
+        "block-lock" => Some(Setting::BlockLock(value)),
         "sector-lock" => Some(Setting::SectorLock(value)),
         "subsector-lock" => Some(Setting::SubsectorLock(value)),
         _ => None,

@@ -7,6 +7,9 @@ use super::link::{Link, LinkError};
 use crate::failure::Failure;
 use crate::stranger::Stranger;
 
+/// An opcode and a 4-byte address.
+const WIDE_HEADER_LEN: usize = 5;
+
 pub(super) type DriverError = Error<LinkError>;
 
 impl From<DriverError> for Failure {
@@ -24,7 +27,8 @@ impl From<DriverError> for Failure {
 pub(super) struct Target {
     pub(super) flash: Flash<Link, Link>,
     pub(super) link: Link,
-    /// What the chip may be. With more than one, the driver uses only what every edition has.
+    /// What the chip may be. With more than one, the driver uses only what every edition has. With
+    /// none, it goes by the chip's SFDP tables.
     pub(super) editions: Vec<&'static Part>,
 }
 
@@ -49,15 +53,17 @@ impl Target {
         self.flash.model()
     }
 
-    /// An instruction's opcode, address and dummy bytes.
-    pub(super) fn header(&self, instruction: Instruction, address: u32) -> Vec<u8> {
-        let [_, high, middle, low] = address.to_be_bytes();
-        [instruction.opcode(), high, middle, low, 0][..instruction.header_len()].to_vec()
+    /// An instruction's opcode, address and dummy bytes, unless only the driver can send it because
+    /// the chip must change its address mode.
+    pub(super) fn header(&self, instruction: Instruction, address: u32) -> Option<Vec<u8>> {
+        self.model().header(instruction, address).map(|header| header.as_ref().to_vec())
     }
 
-    /// The most data that the link can carry in one PP.
+    /// The most data that the chip and the link take in one PP.
     pub(super) fn max_program(&self) -> usize {
-        self.link.limits().send - self.header(Instruction::Pp, 0).len()
+        let header_len =
+            self.header(Instruction::Pp, 0).map_or(WIDE_HEADER_LEN, |header| header.len());
+        (self.link.limits().send - header_len).min(self.model().page_size() as usize)
     }
 }
 
@@ -69,7 +75,7 @@ fn possible_editions(
     let model = flash.model();
     let (with_id, mut editions): (Vec<_>, Vec<_>) =
         model.editions().partition(|part| part.has_unique_id());
-    // §6.3: only the last edition goes on after the three ID bytes.
+    // M25PE80 §6.3: only the last edition goes on after the three ID bytes.
     if let Some(edition) = with_id.first() {
         match start_as(edition)?.unique_id() {
             Err(Error::Unsupported(_)) => {}

@@ -41,7 +41,8 @@ impl Device {
 
     /// One chip select. Returns the moment at which the client may have the answer.
     pub(super) fn spi(&mut self, send: &[u8], receive: &mut [u8], clock_hz: u32) -> Instant {
-        let is_poll = send.first() == Some(&Instruction::Rdsr.opcode()) && !receive.is_empty();
+        let instruction = send.first().and_then(|&opcode| self.chip.part().decode(opcode));
+        let is_poll = instruction == Some(Instruction::Rdsr) && !receive.is_empty();
         let ends_cycle = self.pace == Pace::Fast && is_poll && self.chip.busy_until().is_some();
         if !(ends_cycle && self.caught_up.elapsed() < POLL_GRACE) {
             self.catch_up();

@@ -1,6 +1,6 @@
 //! Each answer of a command is spoiled in turn, and the command must still do exactly its job.
 
-use nortwin::{Chip, M25P64, M25PE80, M25PE80_T7Y};
+use nortwin::{Chip, M25P64, M25PE80, M25PE80_T7Y, MX25L3233F, W25Q80DV};
 
 use crate::common::run;
 use crate::served::noise;
@@ -53,6 +53,16 @@ fn a_write_keeps_the_rest_of_the_sector() {
 }
 
 #[test]
+fn a_write_of_a_whole_block_and_part_of_the_next_keeps_the_rest() {
+    let socket = Socket::new(&W25Q80DV);
+    let (mut expected, mut data) = (socket.image(), vec![0xFF; 0x1100]);
+    data[0xFFE..0x1002].copy_from_slice(b"seam");
+    expected[0x1000..0x2100].copy_from_slice(&data);
+    socket.put("a.bin", data);
+    spoil_each(&socket, "write a.bin --offset 4K", 0, |chip| chip.image() == expected);
+}
+
+#[test]
 fn a_program_across_a_gap_in_the_file_keeps_the_gap() {
     let socket = Socket::new(&M25PE80_T7Y);
     socket.state().chip.load(0, &[0xFF, 0xAA, 0xFF]).unwrap();
@@ -72,6 +82,22 @@ fn an_erase_puts_back_exactly_the_protection_that_it_lifted() {
         let locks = [lock_bits(chip, 14), lock_bits(chip, 15)];
         chip.image() == expected && chip.status().0 == 0x84 && locks == [0, 1]
     });
+}
+
+#[test]
+fn no_bad_answer_changes_qe_or_sets_a_one_time_bit() {
+    for (part, registers) in
+        [(&MX25L3233F, [(0x05, 0x7C), (0x15, 0)]), (&W25Q80DV, [(0x05, 0x1C), (0x35, 0x02)])]
+    {
+        let socket = Socket::new(part);
+        socket.state().chip = Chip::new(part);
+        socket.send(&[0x01, registers[0].1, registers[1].1]);
+        socket.put("a.bin", [0x5A]);
+        spoil_each(&socket, "write a.bin --unprotect", 0, |chip| {
+            let is_kept = registers.iter().all(|&(opcode, bits)| chip.spi(&[opcode], 1) == [bits]);
+            is_kept && chip.spi(&[0x03, 0, 0, 0], 2) == [0x5A, 0xFF]
+        });
+    }
 }
 
 #[test]

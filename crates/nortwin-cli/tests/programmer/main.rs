@@ -6,6 +6,7 @@ mod bad_answers;
 mod common;
 mod files;
 mod interruption;
+mod makers;
 mod protection;
 mod round_trips;
 #[path = "../served/mod.rs"]

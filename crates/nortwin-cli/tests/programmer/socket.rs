@@ -33,6 +33,8 @@ pub(crate) struct State {
     pub(crate) answers: usize,
     /// What happens to the answer with this number, counted from 1.
     pub(crate) spoil: Option<(usize, Spoiler)>,
+    /// What RDID answers in place of the chip's own ID.
+    pub(crate) jedec_id: Option<[u8; 3]>,
     /// Called as each cycle starts.
     pub(crate) on_cycle: Box<dyn FnMut() + Send>,
 }
@@ -59,6 +61,7 @@ impl Socket {
             round_trips: 0,
             answers: 0,
             spoil: None,
+            jedec_id: None,
             on_cycle,
         };
         let state = Arc::new(Mutex::new(state));
@@ -97,6 +100,18 @@ impl Socket {
         chip.spi(&[0x06], 0);
         chip.spi(instruction, 0);
         chip.wait_ready();
+    }
+
+    /// The registers that these opcodes read.
+    pub(crate) fn read<const N: usize>(&self, opcodes: [u8; N]) -> [u8; N] {
+        opcodes.map(|opcode| self.state().chip.spi(&[opcode], 1)[0])
+    }
+
+    pub(crate) fn power_cycle(&self) {
+        let chip = &mut self.state().chip;
+        chip.power_off();
+        chip.power_on();
+        chip.advance(Time::from_ms(10));
     }
 
     pub(crate) fn command(&self, arguments: &str) -> Command {
@@ -155,6 +170,9 @@ impl State {
         assert!(send.len() <= self.limits[0] && receive.len() <= self.limits[1]);
         let was_idle = self.chip.busy_until().is_none();
         receive.copy_from_slice(&self.chip.spi(send, receive.len()));
+        if let (Some(id), [0x9F]) = (self.jedec_id, send) {
+            receive[..3].copy_from_slice(&id);
+        }
         self.bytes_read += receive.len();
         self.answers += usize::from(!receive.is_empty());
         if let Some((number, spoil)) = self.spoil.take_if(|(number, _)| *number == self.answers) {
@@ -162,7 +180,7 @@ impl State {
         }
         let Some(end) = self.chip.busy_until().filter(|_| was_idle) else { return Ok(()) };
         (self.on_cycle)();
-        if self.cut_in_cycle != Some(self.chip.stats().cycles) {
+        if self.cut_in_cycle.take_if(|cycle| *cycle == self.chip.stats().cycles).is_none() {
             return Ok(());
         }
         self.chip.advance(Time::from_ps((end - self.chip.now()).as_ps() / 2));

@@ -1,6 +1,6 @@
 //! What `write` and `erase` do to the chip, and what it costs.
 
-use nortwin::{Chip, Instruction, M25P64, M25PE16, M25PE80, M25PE80_T7Y, PARTS, Timing};
+use nortwin::{Chip, Instruction, M25P64, M25PE16, M25PE80, M25PE80_T7Y, PARTS, Timing, W25Q80DV};
 
 use crate::served::noise;
 use crate::socket::Socket;
@@ -49,6 +49,22 @@ fn every_part_keeps_the_bytes_around_a_write_even_at_its_slowest() {
         assert_eq!(socket.file_count(), 1);
         socket.assert_well_treated();
     }
+}
+
+#[test]
+fn a_block_that_must_be_erased_is_not_read_first_and_one_that_matches_is_kept() {
+    let socket = Socket::new(&W25Q80DV);
+    let mut new = noise(2, 1 << 20);
+    // One block matches, and another differs only in its last byte.
+    new[0x3000..0x5000].copy_from_slice(&socket.image()[0x3000..0x5000]);
+    new[0x4FFF] = !new[0x4FFF];
+    socket.put("a.bin", &new[..0x2_0000]);
+    let stdout = socket.run("write a.bin --dry-run", 0).stdout;
+    assert!(stdout.starts_with("plan: 2 SE, 512 PP;"), "{stdout}");
+    assert!(socket.state().bytes_read < 0x4400);
+    socket.put("a.bin", &new[0x2000..0x5000]);
+    assert!(socket.run("write a.bin --offset 8K", 0).stdout.starts_with("plan: 2 SSE, 32 PP;"));
+    assert!(socket.image()[0x2000..0x5000] == new[0x2000..0x5000]);
 }
 
 #[test]

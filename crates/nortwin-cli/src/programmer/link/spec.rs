@@ -148,7 +148,7 @@ mod tests {
             ("serprog:dev=a:0", "baud"),
             ("serprog:dev=a,spispeed=9999M", "frequency"),
             ("serprog:dev=a,cs=256", "0 to 255"),
-            ("sim:part=w25q32", "no such part"),
+            ("sim:part=m25q32", "no such part"),
             ("sim:image=a,image=b", "exactly one value"),
             ("sim:imag=a", "takes part, image"),
         ] {

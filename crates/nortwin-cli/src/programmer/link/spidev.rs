@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use nortwin::Instruction::FastRead;
+use nortwin::Instruction::FastRead4b;
 use spidev::{SpiModeFlags, Spidev, SpidevOptions, SpidevTransfer};
 
 use super::transport::{Limits, LinkError, Transport};
@@ -30,7 +30,7 @@ pub(super) fn open(path: &Path, clock_hz: u32) -> Result<Device, Failure> {
 /// Older kernels count both directions against the one buffer.
 fn limits(buffer_size: Option<&str>) -> Limits {
     let size = buffer_size.and_then(|text| text.trim().parse().ok()).unwrap_or(DEFAULT_BUFFER_SIZE);
-    Limits { send: size, receive: size.saturating_sub(FastRead.header_len()), ahead: 0 }
+    Limits { send: size, receive: size.saturating_sub(FastRead4b.header_len()), ahead: 0 }
 }
 
 impl Transport for Device {
@@ -56,7 +56,7 @@ mod tests {
 
     #[test]
     fn a_read_and_its_header_fit_the_kernels_buffer() {
-        assert_eq!(limits(None), Limits { send: 4096, receive: 4091, ahead: 0 });
-        assert_eq!(limits(Some("65536\n")), Limits { send: 65536, receive: 65531, ahead: 0 });
+        assert_eq!(limits(None), Limits { send: 4096, receive: 4090, ahead: 0 });
+        assert_eq!(limits(Some("65536\n")), Limits { send: 65536, receive: 65530, ahead: 0 });
     }
 }

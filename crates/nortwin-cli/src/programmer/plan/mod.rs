@@ -8,7 +8,7 @@ mod tests;
 
 use std::ops::Range;
 
-use nortwin::Instruction::{self, Be, Pe, Pp, Pw, Se, Sse};
+use nortwin::Instruction::{self, Pp, Pw};
 use nortwin::{PAGE_SIZE, Timing};
 use nortwin_driver::Model;
 
@@ -36,27 +36,27 @@ struct Erase {
 }
 
 impl Prices {
-    /// For a link that sends at most `max_send` bytes in a transaction.
-    pub(super) fn of(model: Model, max_send: usize) -> Self {
+    /// For a link that carries at most `piece` bytes of data in one PP.
+    pub(super) fn of(model: Model, piece: usize) -> Self {
         let ps = |instruction, bytes| {
             model.cycle_ps(instruction, bytes, Timing::Typical).unwrap_or(IMPOSSIBLE)
         };
         // The driver cuts what the link cannot carry into several instructions.
         let by_length = |instruction: Instruction| {
-            let piece = max_send - instruction.header_len();
             let total = |len: usize| {
                 let pieces = (0..len).step_by(piece).map(|at| ps(instruction, piece.min(len - at)));
                 pieces.fold(0, u64::saturating_add)
             };
             (0..=PAGE_SIZE as usize).map(total).collect()
         };
-        let erase = |instruction| {
-            let size = model.erase_size(instruction)? as usize;
-            Some(Erase { instruction, size, ps: ps(instruction, 0) })
+        let erase = |(instruction, size)| Erase {
+            instruction,
+            size: size as usize,
+            ps: ps(instruction, 0),
         };
         Self {
             page_size: PAGE_SIZE as usize,
-            erases: [Pe, Sse, Se, Be].into_iter().filter_map(erase).collect(),
+            erases: model.erases().map(erase).collect(),
             program: by_length(Pp),
             rewrite: by_length(Pw),
         }
@@ -156,7 +156,7 @@ impl Planner<'_> {
         let page = start..start + self.prices.page_size;
         let (old, new) = (&self.old[page.clone()], &self.new[page.clone()]);
         let from_blank = self.write(Pp, start, self.blank).map_or(0, |step| step.ps);
-        let must_rise = old != new && old.iter().zip(new).any(|(old, new)| new & !old != 0);
+        let must_rise = must_rise(old, new);
         if must_rise && !self.may_erase(&(page.start as u32..page.end as u32)) {
             return Costs { best: IMPOSSIBLE, from_blank };
         }
@@ -180,6 +180,11 @@ impl Planner<'_> {
     fn may_erase(&self, block: &Range<u32>) -> bool {
         !self.barred.iter().any(|barred| overlap(barred, block))
     }
+}
+
+/// Whether a bit must go from 0 to 1, which takes an erase.
+pub(super) fn must_rise(old: &[u8], new: &[u8]) -> bool {
+    old != new && old.iter().zip(new).any(|(old, new)| new & !old != 0)
 }
 
 pub(super) fn total_ps(steps: &[Step]) -> u64 {

@@ -1,4 +1,5 @@
-use nortwin::{M25P64, M25PE80, M25PE80_50MHZ, M25PE80_T7Y};
+use nortwin::Instruction::{Be, Be32k, Pe, Se, Sse};
+use nortwin::{M25P64, M25PE80, M25PE80_50MHZ, M25PE80_T7Y, W25Q16JV, W25Q128JV};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -61,6 +62,22 @@ fn a_sector_takes_subsector_erases_where_the_edition_has_them() {
     new[0x1_0000..0x2_0000].fill(0xFF);
     assert_eq!(kinds(&plan(Model::of(&M25PE80_50MHZ), &old, &new)), [(Sse, 16)]);
     assert_eq!(kinds(&plan(Model::of(&M25PE80_T7Y), &old, &new)), [(Se, 1)]);
+}
+
+#[test]
+fn a_winbond_range_takes_each_size_where_it_pays() {
+    // 4 KiB take 45 ms, 32 KiB 120 ms and 64 KiB 150 ms.
+    let (old, mut new) = (vec![0; 2 << 20], vec![0; 2 << 20]);
+    new[0x7000..0x2_1000].fill(0xFF);
+    let steps = plan(Model::of(&W25Q16JV), &old, &new);
+    assert_eq!(kinds(&steps), [(Sse, 1), (Be32k, 1), (Se, 1), (Sse, 1)]);
+}
+
+#[test]
+fn a_chip_erase_is_passed_over_where_blocks_are_quicker() {
+    // 256 times 150 ms, against 40 s.
+    let steps = plan(Model::of(&W25Q128JV), &vec![0; 16 << 20], &vec![0xFF; 16 << 20]);
+    assert_eq!(kinds(&steps), [(Se, 256)]);
 }
 
 #[test]
