@@ -49,7 +49,9 @@ impl Stats {
         let Executed { common, others } = &mut self.executed;
         match (instruction as usize).checked_sub(COMMON) {
             None => common[instruction as usize] += 1,
-            Some(index) => Arc::make_mut(others.get_or_insert_with(|| [0; OTHERS].into()))[index] += 1,
+            Some(index) => {
+                Arc::make_mut(others.get_or_insert_with(|| [0; OTHERS].into()))[index] += 1
+            }
         }
     }
 

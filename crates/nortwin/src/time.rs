@@ -56,11 +56,6 @@ impl Time {
         Self::from_ps(seconds as u128 * PS_PER_SECOND)
     }
 
-    #[inline]
-    pub(crate) fn if_before(ps: u128, limit: Self) -> Option<Self> {
-        (ps < limit.0).then_some(Self(ps))
-    }
-
     /// Picoseconds.
     #[inline]
     pub const fn as_ps(self) -> u128 {
@@ -157,6 +152,12 @@ impl BusClock {
 
     pub(crate) fn hz(&self) -> u32 {
         self.hz
+    }
+
+    /// The picoseconds of a short run of half periods, if each is a whole number of them.
+    #[inline]
+    pub(crate) fn whole(&self, half_periods: u64) -> Option<u64> {
+        (self.fraction == 0 && half_periods < 1 << 20).then(|| half_periods * self.half_period_ps)
     }
 
     /// In picoseconds.

@@ -38,7 +38,7 @@ impl Chip {
         if self.is_selected() {
             self.end_transaction(self.selection.clock_hz, self.wire.is_held());
             self.wire.select_untimed(false);
-            self.advance_ps(self.wire.limit(self.deselect_limit()).as_ps());
+            self.advance_ps(self.wire.limit(self.deselect_limit()).as_ps() as u64);
         }
     }
 
@@ -120,20 +120,32 @@ impl Chip {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_clock(&mut self, half_periods: u64) {
-        let ps = self.clock.take(half_periods);
-        self.advance_ps(ps);
+        match self.clock.whole(half_periods) {
+            Some(ps) => self.advance_ps(ps),
+            None => self.run_clock_with_care(half_periods),
+        }
+    }
+
+    #[inline(never)]
+    fn run_clock_with_care(&mut self, half_periods: u64) {
+        let span = Time::from_ps(self.clock.take(half_periods));
+        self.advance(span);
     }
 
     /// A quicker [`advance`](Self::advance): a time short of the alarm needs no other check.
-    #[inline]
-    fn advance_ps(&mut self, ps: u128) {
-        let then = self.now.as_ps() + ps;
-        match Time::if_before(then, self.next_alarm) {
-            Some(then) => self.now = then,
-            None => self.advance_to(Time::from_ps(then)),
+    #[inline(always)]
+    fn advance_ps(&mut self, ps: u64) {
+        match (self.now.as_ps() as u64).checked_add(ps).filter(|&then| then < self.near_alarm) {
+            Some(then) => self.now = Time::from_ps(then.into()),
+            None => self.advance_past_alarm(ps),
         }
+    }
+
+    #[cold]
+    fn advance_past_alarm(&mut self, ps: u64) {
+        self.advance(Time::from_ps(ps.into()));
     }
 
     /// Notes that clocks are coming, and says whether the chip will take them in.
@@ -159,6 +171,11 @@ impl Chip {
         if !self.begin_clocks() {
             miso.fill(self.options.undriven);
             return self.run_bytes(left);
+        }
+        let is_plain = !self.selection.is_watched && self.selection.bits == 0;
+        if miso.is_empty() && is_plain && self.selection.phase == Phase::Opcode {
+            self.shift_opcode(mosi[0]);
+            (mosi, left) = (&mosi[1..], left - 1);
         }
         while left > 0 {
             if self.selection.is_watched || self.selection.bits != 0 {
@@ -218,6 +235,15 @@ impl Chip {
                 *place = answer;
             }
         }
+    }
+
+    /// A quicker [`shift_byte`](Self::shift_byte), since the chip sends nothing meanwhile.
+    #[inline(always)]
+    fn shift_opcode(&mut self, opcode: u8) {
+        self.run_clock(HALF_PERIODS_PER_BYTE - 1);
+        self.watchers.record(&[opcode], &[], 1, self.options.undriven);
+        self.accept_opcode(opcode);
+        self.run_clock(1);
     }
 
     #[inline(always)]

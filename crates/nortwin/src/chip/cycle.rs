@@ -89,8 +89,9 @@ impl Chip {
     }
 
     pub(super) fn set_alarm(&mut self) {
-        let times = [self.job_stops_at(), self.watchers.probe_due];
-        self.next_alarm = times.into_iter().flatten().fold(self.wire.horizon(), Time::min);
+        let earlier = |time: Time, other: Option<Time>| other.map_or(time, |other| other.min(time));
+        let alarm = earlier(self.wire.horizon(), self.job_stops_at());
+        self.next_alarm = earlier(alarm, self.watchers.probe_due);
         self.near_alarm = self.next_alarm.as_ps().try_into().unwrap_or(0);
     }
 

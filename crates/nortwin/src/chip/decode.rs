@@ -68,7 +68,8 @@ impl Chip {
         if selection.phase != Phase::CellsOut {
             return selection.phase == Phase::PageIn;
         }
-        let byte = self.array.stable_byte(selection.cell_of(selection.bytes - selection.header_len()));
+        let byte =
+            self.array.stable_byte(selection.cell_of(selection.bytes - selection.header_len()));
         let Some(byte) = byte.filter(|_| self.suspended.is_none()) else { return false };
         (selection.shift_out, selection.driving) = (byte, lines_out(selection.lanes));
         true
@@ -115,10 +116,7 @@ impl Chip {
     pub(crate) fn accept_byte(&mut self, mosi: u8, miso: u8) {
         self.watchers.record(&[mosi], &[miso], 1, miso);
         match self.selection.phase {
-            Phase::Opcode => {
-                self.selection.bytes = 1;
-                return self.accept_opcode(mosi);
-            }
+            Phase::Opcode => return self.accept_opcode(mosi),
             Phase::Header => {
                 self.latch_header_byte(mosi);
                 return self.finish_header();
@@ -226,8 +224,8 @@ impl Chip {
     }
 
     #[inline]
-    fn accept_opcode(&mut self, opcode: u8) {
-        self.selection.opcode = opcode;
+    pub(super) fn accept_opcode(&mut self, opcode: u8) {
+        (self.selection.opcode, self.selection.bytes) = (opcode, 1);
         self.begin_header(self.part.command_for(opcode));
         if self.selection.ignored.is_none() {
             self.selection.ignored = self.reason_not_to_decode();
@@ -242,28 +240,42 @@ impl Chip {
         self.finish_header();
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin_header(&mut self, command: Option<&'static Command>) {
         (self.selection.command, self.selection.phase) = (command, Phase::Header);
         let Some(command) = command else { return };
         let layout = self.part.registers();
-        let mut framing = command.framing(layout, self.registers.live());
-        if command.action == Action::ProgramWord && self.has(Role::WordProgram) {
-            framing.address_len = 0;
-        }
-        let has_two_lengths = layout.mask(Role::FourByte) != 0 && framing.address_len > 0;
-        if has_two_lengths && framing.address_len == 3 && command.address == Address::ByMode {
-            // W25Q256JV §7.2. The three bytes that follow shift it to the top.
-            let is_otp = matches!(
-                command.action,
-                Action::Read(Space::Otp) | Action::ProgramOtp | Action::EraseOtp
-            );
-            self.selection.sent_address = if is_otp { 0 } else { self.registers.live() >> 24 };
-        }
+        let framing = command.framing(layout, self.registers.live());
         let selection = &mut self.selection;
         (selection.framing, selection.lanes) = (framing, framing.header_lanes);
         selection.header_len = framing.header_len() as u8;
-        selection.is_watched |= !framing.is_plain() || has_two_lengths && command.is_read();
+        // No command has its address on several lanes and its data on one.
+        selection.is_watched |= framing.data_lanes != Lanes::One;
+        if layout.mask(Role::FourByte) | layout.mask(Role::WordProgram) != 0 {
+            self.begin_unusual_address(command);
+        }
+    }
+
+    #[inline(never)]
+    fn begin_unusual_address(&mut self, command: &Command) {
+        let has_two_lengths = self.part.registers().mask(Role::FourByte) != 0;
+        let is_later_word = command.action == Action::ProgramWord && self.has(Role::WordProgram);
+        let selection = &mut self.selection;
+        if is_later_word {
+            selection.header_len -= std::mem::take(&mut selection.framing.address_len);
+        }
+        if !has_two_lengths || selection.framing.address_len == 0 {
+            return;
+        }
+        selection.is_watched |= command.is_read();
+        let is_otp = matches!(
+            command.action,
+            Action::Read(Space::Otp) | Action::ProgramOtp | Action::EraseOtp
+        );
+        if selection.framing.address_len == 3 && command.address == Address::ByMode && !is_otp {
+            // W25Q256JV §7.2. The three bytes that follow shift it to the top.
+            selection.sent_address = self.registers.live() >> 24;
+        }
     }
 
     /// Moves on to the data, if the header is all in. An ignored instruction still has its address
@@ -331,7 +343,7 @@ impl Chip {
 
     fn open_page(&mut self, action: Action) {
         self.selection.window &= PAGE_SIZE - 1;
-        if action == Action::Rewrite {
+        if matches!(action, Action::Rewrite) {
             // M25PE80 §6.9: the bytes that PW is not sent keep their values, which it writes back.
             let (page, key) = (self.selection.cell & !(PAGE_SIZE - 1), self.noise_key());
             self.array.sense(page, &mut self.buffer, || key, 0);

@@ -10,7 +10,7 @@ impl Chip {
     /// S rises, perhaps in the hold condition. The clock was certainly as fast as `proven_hz`,
     /// which on sampled pins is less than was measured.
     pub(crate) fn end_transaction(&mut self, proven_hz: u32, held: bool) {
-        let was_running = self.running.as_ref().map(|job| job.serial);
+        let was_idle = self.running.is_none();
         if self.selection.is_owed_an_explanation()
             || self.selection.ignored == Some(Rule::OtpAddress)
         {
@@ -43,7 +43,7 @@ impl Chip {
         self.inputs.deselected_while_held = held && self.level(Pin::Hold) == Level::Low;
         self.stats.ignored += u64::from(self.selection.ignored.is_some());
         self.close_transaction();
-        if self.running.as_ref().is_some_and(|job| Some(job.serial) != was_running) {
+        if was_idle && self.running.is_some() {
             self.announce_cycle();
         }
     }
@@ -65,7 +65,10 @@ impl Chip {
     /// W25Q128JV §8.2.22: ABh alone is RDP, and with more clocks it is RES.
     #[inline]
     fn prefer_bare_command(&mut self) {
-        if self.selection.command.is_some_and(|it| it.action == Action::Read(Space::Signature))
+        if self
+            .selection
+            .command
+            .is_some_and(|it| matches!(it.action, Action::Read(Space::Signature)))
             && let Some(bare) = self.part.command(Instruction::Rdp)
         {
             let selection = &mut self.selection;
@@ -78,11 +81,12 @@ impl Chip {
     #[inline]
     fn let_latches_lapse(&mut self) {
         let executed = self.selection.command.filter(|_| self.selection.ignored.is_none());
-        let action = executed.map(|command| command.action);
-        self.history.wrote = action.is_some_and(Action::writes);
-        self.modes.reset_enable = action == Some(Action::Set(Mode::ResetEnable, true));
+        self.history.wrote = executed.is_some_and(|command| command.action.writes());
+        let action = executed.map(|command| &command.action);
+        self.modes.reset_enable = matches!(action, Some(Action::Set(Mode::ResetEnable, true)));
         if self.modes.volatile_write && self.part.traits().volatile_enable_lapses {
-            self.modes.volatile_write = action == Some(Action::Set(Mode::VolatileWrite, true));
+            self.modes.volatile_write =
+                matches!(action, Some(Action::Set(Mode::VolatileWrite, true)));
         }
     }
 

@@ -47,6 +47,21 @@ impl Chip {
             return Some(Rule::UnknownInstruction);
         };
         let deaf = self.states().without(command.heard);
+        let is_ordinary =
+            !command.needs_quad_enable && !matches!(command.action, Action::NotModelled);
+        if is_ordinary
+            && deaf == States::IDLE
+            && !self.power.asleep
+            && self.now >= self.power.writable_at
+        {
+            return None;
+        }
+        self.reason_to_ignore(command, deaf)
+    }
+
+    /// `deaf` is the states that the chip is in, and in which it does not hear the command.
+    #[inline(never)]
+    fn reason_to_ignore(&self, command: &Command, deaf: States) -> Option<Rule> {
         let is = |state| deaf.contains(state);
         let writes =
             || command.action.writes() || command.action == Action::Set(Mode::WriteEnable, true);

@@ -72,12 +72,15 @@ impl Chip {
     /// let go is [`Level::Unknown`]. Lines that the part does not have as inputs are left out.
     #[inline(always)]
     pub fn set_io_at(&mut self, time: Time, io: Io) -> Result<(), Error> {
-        let lines = self.wire.lines() & !io.driven() | io.high();
-        let is_plain = io.driven() == self.wire.driven()
-            && (lines ^ self.wire.lines()) & !self.inputs.data_lines == 0;
-        if is_plain && self.is_quiet_until(time) && self.wire.try_data(time, lines) {
-            self.now = time;
-            return Ok(());
+        if io.driven() == self.wire.driven() && self.is_quiet_until(time) {
+            let changed = self.wire.lines() & io.driven() ^ io.high();
+            let is_done = io.driven() == 0
+                || changed & !self.inputs.data_lines == 0
+                    && self.wire.try_data(time, self.wire.lines() ^ changed);
+            if is_done {
+                self.now = time;
+                return Ok(());
+            }
         }
         self.set_io_with_care(time, io)
     }

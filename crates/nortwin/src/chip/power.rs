@@ -73,8 +73,15 @@ impl Chip {
 
     #[inline]
     pub(super) fn check_supply_in_use(&mut self) {
+        if !self.part.supply_mv().contains(&self.power.supply_mv) {
+            self.report_supply();
+        }
+    }
+
+    #[cold]
+    fn report_supply(&mut self) {
         let range = self.part.supply_mv();
-        if !range.contains(&self.power.supply_mv) && self.is_powered() {
+        if self.is_powered() {
             let volts = |millivolts: u32| decimal(millivolts.into(), 1000);
             let message = format!(
                 "The chip was used at {} V, and is only specified from {} V to {} V. Leave it \
