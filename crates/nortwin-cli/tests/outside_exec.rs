@@ -16,16 +16,21 @@ fn exec(folder: &Path, options: &str, program: &str, arguments: &[&str]) -> Outc
 
 #[test]
 fn flashrom_rewrites_the_chip_through_linux_spi() {
+    rewrite_with_flashrom("m25pe80", 1 << 20, "\"M25PE80\"");
+    rewrite_with_flashrom("w25q16jv", 2 << 20, "\"W25Q16");
+}
+
+fn rewrite_with_flashrom(part: &str, size: usize, found: &str) {
     let folder = tempfile::tempdir().unwrap();
-    let (mut old, mut new) = (vec![0xFF; 1 << 20], vec![0xFF; 1 << 20]);
+    let (mut old, mut new) = (vec![0xFF; size], vec![0xFF; size]);
     old[0x1_0000..0x1_3000].fill(0x11);
     (0..20_000).for_each(|index| new[0x1_0100 + index] = (index * 7 + index / 256) as u8);
     fs::write(folder.path().join("chip.bin"), old).unwrap();
     fs::write(folder.path().join("new.bin"), &new).unwrap();
     let arguments = ["-p", "linux_spi:dev=/dev/spidev0.0,spispeed=10000", "--write", "new.bin"];
-    let outcome = exec(folder.path(), "--part m25pe80", "flashrom", &arguments);
+    let outcome = exec(folder.path(), &format!("--part {part}"), "flashrom", &arguments);
     let said = &outcome.assert_status(0).stdout;
-    assert!(said.contains("\"M25PE80\"") && said.contains("VERIFIED"), "{said}");
+    assert!(said.contains(found) && said.contains("VERIFIED"), "{said}");
     assert!(fs::read(folder.path().join("chip.bin")).unwrap() == new);
 }
 

@@ -1,5 +1,6 @@
 // A spidev program for the tests of `nortwin exec`. Its argument names one scene. The results that
-// it expects are those of the kernel's spidev.c and of the M25PE80's datasheet.
+// it expects are those of the kernel's spidev.c and of the datasheets: the W25Q32JV's for
+// two and four lanes, and otherwise the M25PE80's.
 
 #define _GNU_SOURCE
 #include <errno.h>
@@ -114,6 +115,34 @@ static void errors(void) {
   REFUSED(read(open(DEVICE, O_WRONLY), in, 1), EBADF);
 }
 
+#define READS_BACK(...)                                                 \
+  memset(in, 0, 4);                                                     \
+  EXPECT(MESSAGE(__VA_ARGS__) > 0 && !memcmp(in, "\x12\x34\x56\x78", 4))
+
+static void lanes(void) {
+  EXPECT(SET(MODE32, uint32_t, SPI_TX_DUAL | SPI_RX_DUAL) == 0);
+  REFUSED(MESSAGE({SEND("\x06"), .tx_nbits = 4}), EINVAL);
+  EXPECT(SET(MODE32, uint32_t, SPI_TX_QUAD | SPI_RX_QUAD) == 0);
+  REFUSED(MESSAGE({SEND("\x06"), .rx_buf = (uintptr_t)in, .rx_nbits = 4}), EINVAL);
+  WRITE("\x06");
+  EXPECT(MESSAGE({SEND("\x32\0\x10\0")}, {SEND("\x12\x34\x56\x78"), .tx_nbits = 4}) == 8);
+  polls_until_ready();
+  // As in the kernel's own flash driver, dummy clocks are bytes on the lanes of the address.
+  READS_BACK({SEND("\x03\0\x10\0")}, {RECEIVE(4)});
+  READS_BACK({SEND("\x3B\0\x10\0\xFF")}, {RECEIVE(4), .rx_nbits = 2});
+  READS_BACK({SEND("\x6B\0\x10\0\xFF")}, {RECEIVE(4), .rx_nbits = 4});
+  READS_BACK({SEND("\xBB")}, {SEND("\0\x10\0\xFF"), .tx_nbits = 2}, {RECEIVE(4), .rx_nbits = 2});
+  // The mode byte A0h starts continuous read, and FFh ends it.
+  READS_BACK({SEND("\xEB")}, {SEND("\0\x10\0\xA0\xFF\xFF"), .tx_nbits = 4}, {RECEIVE(4), .rx_nbits = 4});
+  READS_BACK({SEND("\0\x10\0\xFF\xFF\xFF"), .tx_nbits = 4}, {RECEIVE(4), .rx_nbits = 4});
+  ANSWERS("\x9F", "\xEF\x40\x16");
+}
+
+static void read_on_four_lanes(void) {
+  EXPECT(SET(MODE32, uint32_t, SPI_RX_QUAD) == 0);
+  MESSAGE({SEND("\x6B\0\0\0\xFF")}, {RECEIVE(4), .rx_nbits = 4});
+}
+
 static void files(void) {
   struct stat about;
   EXPECT(stat(DEVICE, &about) == 0 && S_ISCHR(about.st_mode) && access(DEVICE, R_OK | W_OK) == 0);
@@ -176,6 +205,9 @@ int main(int count, char **words) {
   SCENE(messages) messages();
   SCENE(settings) settings();
   SCENE(errors) errors();
+  SCENE(lanes) lanes();
+  SCENE(four_lanes) read_on_four_lanes();
+  SCENE(lanes_forgotten) MESSAGE({SEND("\x6B\0\0\0\xFF")}, {RECEIVE(4)});
   SCENE(files) files();
   SCENE(crowd) crowd();
   SCENE(waits) waits();

@@ -31,10 +31,14 @@ fn client() -> &'static Path {
     })
 }
 
-fn exec(options: &[&str]) -> Command {
+fn exec_on(part: &str, options: &[&str]) -> Command {
     let mut command = nortwin();
-    command.args(["exec", "--part", "m25pe80"]).args(options).arg("--");
+    command.args(["exec", "--part", part]).args(options).arg("--");
     command
+}
+
+fn exec(options: &[&str]) -> Command {
+    exec_on("m25pe80", options)
 }
 
 fn scene(name: &str) -> Outcome {
@@ -56,6 +60,15 @@ fn messages_settings_and_errors_are_the_kernels() {
         assert_ends(&scene(name), 0, "0 errors, 0 warnings");
     }
     assert_ends(&scene("errors"), 0, "spidev's buffer holds 4096 each way");
+}
+
+#[test]
+fn transfers_use_two_and_four_lanes() {
+    let scene_on = |part, name| run(exec_on(part, &[]).arg(client()).arg(name));
+    assert_ends(&scene_on("w25q32jv", "lanes"), 0, "0 errors, 0 warnings");
+    assert_ends(&scene_on("w25q32jv", "four_lanes"), 0, "0 errors, 0 warnings");
+    assert_ends(&scene_on("w25q32jv", "lanes_forgotten"), 1, "error[wrong-lanes]");
+    assert_ends(&scene_on("w25q128jv-im", "four_lanes"), 1, "error[quad-not-enabled]");
 }
 
 #[test]

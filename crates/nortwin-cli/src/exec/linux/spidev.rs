@@ -1,6 +1,6 @@
 //! What the kernel's spidev and SPI core do with a program's settings and messages.
 
-use nortwin::{Chip, Time};
+use nortwin::{Chip, Lanes, Time};
 use rustix::io::Errno;
 
 use super::wire::{BUFFER_SIZE, Transfer};
@@ -96,6 +96,8 @@ impl Spidev {
         chip: &mut Chip,
     ) -> Result<Vec<u8>, Refusal> {
         self.check(transfers)?;
+        let lanes: Vec<Lanes> =
+            transfers.iter().map(|transfer| self.lanes(transfer)).collect::<Result<_, _>>()?;
         let mut received = Vec::new();
         for (index, transfer) in transfers.iter().enumerate() {
             let speed_hz = Some(transfer.speed_hz).filter(|&hz| hz > 0).or(self.speed_hz);
@@ -103,6 +105,7 @@ impl Spidev {
             // It refuses only 0.
             let _ = chip.set_clock_hz(speed_hz.unwrap_or(DEFAULT_SPEED_HZ));
             chip.select();
+            chip.set_lanes(lanes[index]);
             self.shift(transfer, chip, &mut received);
             chip.advance(Time::from_us(transfer.delay_us.into()));
             // On the last transfer, `cs_change` has the opposite meaning: the chip stays selected.
@@ -125,14 +128,14 @@ impl Spidev {
         for start in (0..transfer.len).step_by(step) {
             let len = step.min(transfer.len - start);
             let sent = transfer.sent.and_then(|sent| sent.get(start..start + len));
-            let (mut mosi, mut miso) = (sent.map_or_else(|| vec![0; len], Vec::from), vec![0; len]);
+            let mut miso = vec![0; if transfer.receives { len } else { 0 }];
+            // A transfer with neither buffer sends zeros.
+            let mut mosi = sent.map_or_else(|| vec![0; len - miso.len()], Vec::from);
             in_wire_order(&mut mosi);
             chip.transfer(&mosi, &mut miso);
             chip.advance(Time::from_us(transfer.word_delay_us.into()));
-            if transfer.receives {
-                in_wire_order(&mut miso);
-                received.append(&mut miso);
-            }
+            in_wire_order(&mut miso);
+            received.append(&mut miso);
         }
     }
 
@@ -151,15 +154,7 @@ impl Spidev {
         if total(|_| true) > i32::MAX as u64 {
             return Err(Errno::MSGSIZE.into());
         }
-        for transfer in transfers {
-            check_word(transfer.bits_per_word.into())?;
-            if transfer.sent.is_some() {
-                self.check_lanes(transfer.send_lanes, "TX", TX_DUAL, TX_QUAD)?;
-            }
-            if transfer.receives {
-                self.check_lanes(transfer.receive_lanes, "RX", RX_DUAL, RX_QUAD)?;
-            }
-        }
+        transfers.iter().try_for_each(|transfer| check_word(transfer.bits_per_word.into()))?;
         let nonsense = match self.mode & (CPOL | CPHA) {
             mode @ (1 | 2) => {
                 format!("the chip works in SPI modes 0 and 3, and not in mode {mode}")
@@ -173,19 +168,31 @@ impl Spidev {
         Err(Refusal { is_fault: true, ..invalid(nonsense) })
     }
 
-    fn check_lanes(&self, lanes: u8, way: &str, dual: u32, quad: u32) -> Result<(), Refusal> {
-        let (needed, name) = match lanes {
-            0 | 1 => return Ok(()),
-            2 => (dual | quad, "DUAL"),
-            4 => (quad, "QUAD"),
-            _ => return Err(invalid(format!("a transfer has 1, 2 or 4 lanes, and not {lanes}"))),
-        };
-        if self.mode & needed == 0 {
-            return Err(invalid(format!(
-                "a transfer on {lanes} lanes needs SPI_{way}_{name}, set by SPI_IOC_WR_MODE32"
-            )));
+    /// The kernel heeds the lanes of a direction only if the transfer has that buffer.
+    fn lanes(&self, transfer: &Transfer) -> Result<Lanes, Refusal> {
+        let send = || self.allowed_lanes(transfer.send_lanes, "TX", TX_DUAL, TX_QUAD);
+        let receive = || self.allowed_lanes(transfer.receive_lanes, "RX", RX_DUAL, RX_QUAD);
+        match (transfer.sent.is_some(), transfer.receives) {
+            (true, false) => send(),
+            (false, true) => receive(),
+            (true, true) if (send()?, receive()?) != (Lanes::One, Lanes::One) => Err(invalid(
+                "a transfer on 2 or 4 lanes goes one way, so it has tx_buf or rx_buf, and not both",
+            )),
+            _ => Ok(Lanes::One),
         }
-        Err(invalid("the twin's parts have one lane"))
+    }
+
+    fn allowed_lanes(&self, count: u8, way: &str, dual: u32, quad: u32) -> Result<Lanes, Refusal> {
+        let lanes = Lanes::new(count.max(1))
+            .ok_or_else(|| invalid(format!("a transfer has 1, 2 or 4 lanes, and not {count}")))?;
+        let missing = match lanes {
+            Lanes::Two if self.mode & (dual | quad) == 0 => "DUAL",
+            Lanes::Four if self.mode & quad == 0 => "QUAD",
+            _ => return Ok(lanes),
+        };
+        Err(invalid(format!(
+            "a transfer on {count} lanes needs SPI_{way}_{missing}, set by SPI_IOC_WR_MODE32"
+        )))
     }
 }
 
