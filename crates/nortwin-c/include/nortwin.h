@@ -464,7 +464,8 @@ NortwinResult nortwin_cut_due_ns(const NortwinChip *chip,
                                  uint64_t *ns);
 
 // Tears the running cycle as an explorer does for this token, however far the cycle has really
-// got. The chip is left at the instant of power-up, and with no findings.
+// got. The chip is left at the instant of power-up, with no findings, and with the token's seed
+// and policy.
 NortwinResult nortwin_cut(NortwinChip* chip, const char *token);
 
 // Records a chip from now on, in place of any earlier recorder. `title` heads the report.

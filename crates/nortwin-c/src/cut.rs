@@ -33,7 +33,8 @@ pub unsafe extern "C" fn nortwin_cut_due_ns(
 }
 
 /// Tears the running cycle as an explorer does for this token, however far the cycle has really
-/// got. The chip is left at the instant of power-up, and with no findings.
+/// got. The chip is left at the instant of power-up, with no findings, and with the token's seed
+/// and policy.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nortwin_cut(
     chip: ChipToChange<'_>,

@@ -71,7 +71,8 @@ impl Token {
     }
 
     /// Tears the running cycle as the token says, however far it has really got. The chip is left
-    /// as a check gets it under `cold_start`: at the instant of power-up, and with no findings.
+    /// as a check gets it under `cold_start`: at the instant of power-up, with no findings, and
+    /// with the token's seed and policy.
     pub fn cut(&self, chip: &mut Chip) {
         if matches!(self.0.moment, Moment::After | Moment::End) {
             chip.advance_to(chip.busy_until().unwrap_or_default());
