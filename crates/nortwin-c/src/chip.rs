@@ -3,7 +3,8 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use nortwin::{Chip, PARTS, Part, Time, Twin};
+use nortwin::{Chip, Part, Time, Twin};
+use nortwin_formats::part_file;
 
 use crate::arguments::{self, given, out_of_range, put};
 use crate::result::{NortwinResult, Refusal, guard};
@@ -38,11 +39,7 @@ pub(crate) fn with<T>(
 pub(crate) unsafe fn part(name: *const c_char) -> Result<&'static Part, Refusal> {
     // SAFETY: the crate's contract.
     let name = unsafe { arguments::text(name, "part") }?;
-    Part::by_name(&name).ok_or_else(|| {
-        let names = Vec::from_iter(PARTS.iter().map(|part| part.name())).join(", ");
-        NortwinResult::NortwinInvalidArgument
-            .because(format_args!("there is no part {name:?}; the parts are {names}"))
-    })
+    part_file::find(&*name).map_err(|error| NortwinResult::NortwinInvalidArgument.because(error))
 }
 
 /// A time in C's 64 bits, which hold 584 years of nanoseconds and 213 days of picoseconds.

@@ -1,13 +1,16 @@
 //! Options that several commands share.
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use std::ffi::OsStr;
+
+use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use nortwin::{Chip, PARTS, Part, Rule, Tearing, Timing};
+use nortwin_formats::part_file;
 
 /// What a twin is made with.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Chip")]
 pub(crate) struct ChipOptions {
-    /// The part to be a twin of
+    /// The part to be a twin of, or a .toml file that describes your own
     #[arg(long, value_parser = part_parser(), ignore_case = true)]
     pub(crate) part: &'static Part,
     /// Which of the datasheet's cycle times to take
@@ -70,9 +73,29 @@ pub(crate) struct RuleOptions {
     pub(crate) deny: Vec<Rule>,
 }
 
-/// Takes any letter case if the argument has `ignore_case = true`.
+/// Takes a part's name in any letter case, or the path of a part file.
 pub(crate) fn part_parser() -> impl TypedValueParser<Value = &'static Part> {
-    one_of(PARTS.iter().map(|part| PossibleValue::new(part.name())), Part::by_name)
+    PartParser
+}
+
+#[derive(Clone)]
+struct PartParser;
+
+impl TypedValueParser for PartParser {
+    type Value = &'static Part;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Self::Value, clap::Error> {
+        OsStringValueParser::new().try_map(part_file::find).parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(PARTS.iter().map(|part| PossibleValue::new(part.name()))))
+    }
 }
 
 fn rule_parser() -> impl TypedValueParser<Value = Rule> {

@@ -11,6 +11,7 @@ mod lock;
 #[cfg(feature = "output")]
 #[doc(hidden)]
 pub mod output;
+pub mod part_file;
 pub mod script;
 pub mod serprog;
 mod text;

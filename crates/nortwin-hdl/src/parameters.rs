@@ -1,6 +1,7 @@
 //! The module's parameters, and the chip that they ask for.
 
-use nortwin::{Chip, PARTS, Part, Rule, Tearing, Timing};
+use nortwin::{Chip, Rule, Tearing, Timing};
+use nortwin_formats::part_file;
 
 use crate::timescale::Timescale;
 
@@ -32,8 +33,7 @@ impl Parameters {
     }
 
     pub(crate) fn chip(&self) -> Result<Chip, String> {
-        let part = Part::by_name(self.part.trim())
-            .ok_or_else(|| not_one_of("PART", &self.part, PARTS.iter().map(|part| part.name())))?;
+        let part = part_file::find(self.part.trim()).map_err(|error| format!("PART: {error}"))?;
         let tearing = Tearing::by_name(&self.tearing).ok_or_else(|| {
             not_one_of("TEARING", &self.tearing, Tearing::ALL.iter().map(|each| each.name()))
         })?;

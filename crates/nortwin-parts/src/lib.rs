@@ -16,8 +16,14 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "derive")]
+extern crate alloc;
+
 mod action;
 mod command;
+#[cfg(feature = "derive")]
+#[doc(hidden)]
+pub mod derive;
 mod families;
 mod frame;
 mod instruction;

@@ -107,7 +107,7 @@ fn look_up<K: PartialEq, V: Copy>(table: &[(K, V)], key: K) -> Option<V> {
 }
 
 /// The instruction whose row of the AC table gives an action its time.
-const fn timed_as(action: Action) -> Option<Instruction> {
+pub(crate) const fn timed_as(action: Action) -> Option<Instruction> {
     Some(match action {
         Action::Program | Action::ProgramOtp => Instruction::Pp,
         Action::ProgramWord => Instruction::Cp,
@@ -402,9 +402,10 @@ impl Part {
     }
 }
 
+/// A part equals only itself. Two users' parts may share a name and differ in all else.
 impl PartialEq for Part {
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
+        core::ptr::eq(self, other)
     }
 }
 

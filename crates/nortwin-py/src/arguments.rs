@@ -105,14 +105,6 @@ choices! {
     Tearing, "tearing policy", Tearing::ALL;
 }
 
-impl Choice for &'static nortwin::Part {
-    const KIND: &str = "part";
-    const ALL: &[Self] = nortwin::PARTS;
-    fn name(self) -> &'static str {
-        nortwin::Part::name(self)
-    }
-}
-
 impl Choice for Timing {
     const KIND: &str = "timing";
     const ALL: &[Self] = &[Self::Typical, Self::Max];

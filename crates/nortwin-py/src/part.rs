@@ -1,9 +1,13 @@
 //! A part's data.
 
+use std::ffi::OsString;
+use std::path::PathBuf;
+
 use nortwin::{Instruction, Pin};
+use nortwin_formats::part_file;
 use pyo3::prelude::*;
 
-use crate::arguments::Named;
+use crate::arguments::{Named, refused, wrong_type};
 
 /// A chip in one edition. `PARTS` lists them all.
 ///
@@ -16,7 +20,7 @@ pub(crate) struct Part(pub(crate) &'static nortwin::Part);
 #[pymethods]
 impl Part {
     #[new]
-    fn new(name: Named<&'static nortwin::Part>) -> Self {
+    fn new(name: AnyPart) -> Self {
         Self(name.0)
     }
 
@@ -72,12 +76,12 @@ impl Part {
         format!("Part('{}')", self.0)
     }
 
-    fn __getnewargs__(&self) -> (&'static str,) {
-        (self.0.name(),)
+    fn __getnewargs__(&self) -> (OsString,) {
+        (part_file::path_of(self.0).map_or(self.0.name().into(), PathBuf::into_os_string),)
     }
 }
 
-/// A `Part`, or its name.
+/// A `Part`, its name, or the path of a part file.
 pub(crate) struct AnyPart(pub(crate) &'static nortwin::Part);
 
 impl FromPyObject<'_, '_> for AnyPart {
@@ -86,7 +90,11 @@ impl FromPyObject<'_, '_> for AnyPart {
     fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
         match value.cast::<Part>() {
             Ok(part) => Ok(Self(part.get().0)),
-            Err(_) => value.extract().map(|Named(part)| Self(part)),
+            Err(_) => {
+                let expected = |_| wrong_type("the part's name, or the path of its file", &value);
+                let name: PathBuf = value.extract().map_err(expected)?;
+                part_file::find(name).map(Self).map_err(refused)
+            }
         }
     }
 }

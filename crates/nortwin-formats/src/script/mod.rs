@@ -21,6 +21,7 @@
 //! ```
 
 mod data;
+pub(crate) mod literal;
 mod parse;
 mod statement;
 mod values;

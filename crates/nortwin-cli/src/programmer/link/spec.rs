@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use nortwin::Part;
+use nortwin_formats::part_file;
 
 pub(crate) const FORMS: &str = "serprog:ip=HOST:PORT, serprog:dev=PATH[:BAUD], \
                                 linux_spi:dev=PATH[,spispeed=KHZ] or sim:part=P,image=F";
@@ -52,9 +53,7 @@ impl Spec {
             }
             "sim" => {
                 let [part, image] = values(parameters, ["part", "image"])?;
-                let find = |name| {
-                    Part::by_name(name).ok_or("there is no such part; `nortwin parts` lists them")
-                };
+                let find = |name| part_file::find(name).map_err(|error| error.to_string());
                 Ok(Self::Sim { part: part.map(find).transpose()?, image: image.map(Into::into) })
             }
             _ => Err(format!("a programmer is {FORMS}")),
@@ -148,7 +147,7 @@ mod tests {
             ("serprog:dev=a:0", "baud"),
             ("serprog:dev=a,spispeed=9999M", "frequency"),
             ("serprog:dev=a,cs=256", "0 to 255"),
-            ("sim:part=m25q32", "no such part"),
+            ("sim:part=m25q32", "there is no part"),
             ("sim:image=a,image=b", "exactly one value"),
             ("sim:imag=a", "takes part, image"),
         ] {
