@@ -1,4 +1,4 @@
-// nortwin: a software twin of the M25PE80, M25PE16 and M25P64 SPI NOR flash chips.
+// nortwin: a software twin of SPI NOR flash chips.
 //
 // A call that can be refused returns a NortwinResult, and nortwin_last_error() says why. It then
 // leaves the chip and its outputs as they were. What a real chip would ignore is no refusal: it is
@@ -45,7 +45,7 @@ typedef enum {
   NORTWIN_LEVEL_LOW = 0,
   // Logic 1.
   NORTWIN_LEVEL_HIGH = 1,
-  // 9 V on the M25P64's W pin.
+  // The high voltage that speeds up some parts on their W pin.
   NORTWIN_LEVEL_VPP = 2,
   // X or Z on an input, which is a finding if it matters. On Q, high impedance.
   NORTWIN_LEVEL_UNKNOWN = 3,
@@ -61,22 +61,24 @@ typedef enum {
   NORTWIN_SEVERITY_ERROR = 2,
 } NortwinSeverity;
 
-// An input pin. All but C and D are active low.
+// An input pin. All but C and the data lines are active low. `nortwin parts PART` lists a part's.
 typedef enum {
   // Chip select.
   NORTWIN_PIN_S = 0,
   // Serial clock.
   NORTWIN_PIN_C = 1,
-  // Serial data in (MOSI).
+  // Serial data in (MOSI), which is also IO0.
   NORTWIN_PIN_D = 2,
-  // Write protect, which on the M25P64 is also VPP.
+  // Write protect, which is also IO2, or on some parts VPP.
   NORTWIN_PIN_W = 3,
   // Top sector lock, in place of W on the T7Y process.
   NORTWIN_PIN_TSL = 4,
-  // Hardware reset, on all but the M25P64.
+  // Hardware reset.
   NORTWIN_PIN_RESET = 5,
-  // Pauses a transaction, on the M25P64.
+  // Pauses a transaction. It is also IO3.
   NORTWIN_PIN_HOLD = 6,
+  // Serial data out (MISO), which is an input, as IO1, on a part that has several lanes.
+  NORTWIN_PIN_Q = 7,
 } NortwinPin;
 
 // What a cut does to the data. These are nortwin's models: the datasheets only say that it may be
@@ -205,8 +207,9 @@ const char *nortwin_last_error(void);
 // Gives the reason why a workload or check fails: `return nortwin_fail("the key is gone");`
 NortwinResult nortwin_fail(const char *message);
 
-// Makes a chip: "m25pe80", "m25pe80-50mhz", "m25pe80-t7y", "m25pe16" or "m25p64". It starts blank,
-// powered and past tPUW, with its control pins high and a 20 MHz clock.
+// Makes a chip of a part that `nortwin parts` lists, such as "w25q32jv", or of the one in a part
+// file, such as "board.toml". It starts blank, powered and past tPUW, with its control pins high
+// and a 20 MHz clock.
 NortwinResult nortwin_new(const char *part, NortwinChip **chip);
 
 // Frees a chip. It does nothing to NULL, or to the chip of a callback or a report.
@@ -232,6 +235,13 @@ NortwinResult nortwin_advance_ps(NortwinChip* chip, uint64_t ps);
 
 // When the running cycle is due to end, rounded up, or 0 if none is running.
 NortwinResult nortwin_busy_until_ns(const NortwinChip *chip, uint64_t *ns);
+
+// Whether a program or erase is suspended, and the bytes of the array that it may change. With
+// none, `start` and `len` are 0.
+NortwinResult nortwin_suspended_cycle(const NortwinChip *chip,
+                                      bool *is_suspended,
+                                      uint32_t *start,
+                                      uint32_t *len);
 
 // Lets time pass until the running cycle has ended, and any wait after power-up, reset, DP or RDP
 // is over.
@@ -261,7 +271,8 @@ NortwinResult nortwin_builder_tearing(NortwinBuilder *builder, int tearing);
 // Decides torn data, unstable bits and stuck bits. The default is 0.
 NortwinResult nortwin_builder_seed(NortwinBuilder *builder, uint64_t seed);
 
-// The 16 factory bytes that RDID ends with, on a part that has them. The default is all zero.
+// The 16 factory bytes that RDID ends with, or that RDUID reads. A part with a shorter ID takes
+// the first of them. The default is all zero.
 NortwinResult nortwin_builder_unique_id(NortwinBuilder *builder, const uint8_t *id, size_t len);
 
 // What the host reads while Q is not driven. The default is FFh, as with a pull-up.
@@ -272,6 +283,10 @@ NortwinResult nortwin_builder_early_wel(NortwinBuilder *builder, bool early);
 
 // Divides the time of every cycle by at least 1, which is the default.
 NortwinResult nortwin_builder_cycle_divisor(NortwinBuilder *builder, uint32_t divisor);
+
+// The load on the chip's outputs, in picofarads. Some datasheets give a shorter tCLQV for a light
+// load. The default is 30.
+NortwinResult nortwin_builder_load_pf(NortwinBuilder *builder, uint32_t picofarads);
 
 // Lets bits stick in pages that are erased past their rated endurance. This is nortwin's model.
 NortwinResult nortwin_builder_wear_out(NortwinBuilder *builder, bool wear_out);
@@ -307,7 +322,7 @@ NortwinResult nortwin_transfer(NortwinChip* chip, const uint8_t *mosi, uint8_t *
 // Sends bytes, and drops what comes back.
 NortwinResult nortwin_write(NortwinChip* chip, const uint8_t *mosi, size_t len);
 
-// Receives bytes, and sends 00h meanwhile.
+// Receives bytes. On one lane it sends 00h meanwhile.
 NortwinResult nortwin_read(NortwinChip* chip, uint8_t *miso, size_t len);
 
 // Clocks the top `count` bits of `mosi`, at most 8, and gives those received in the same places.
@@ -315,6 +330,13 @@ NortwinResult nortwin_transfer_bits(NortwinChip* chip, uint8_t mosi, uint32_t co
 
 // Sets the rate at which bytes and bits are clocked. One too high is a finding when it is used.
 NortwinResult nortwin_set_clock_hz(NortwinChip* chip, uint32_t hz);
+
+// Sets how many lanes the host sends and receives on, until S next rises: 1, 2 or 4. On two or
+// four, nortwin_write() drives the lines and nortwin_read() lets them go.
+NortwinResult nortwin_set_lanes(NortwinChip* chip, uint32_t lanes);
+
+// Gives this many clocks with the data lines let go, up to 65,535.
+NortwinResult nortwin_dummy(NortwinChip* chip, uint32_t clocks);
 
 // Takes a NortwinPin to a NortwinLevel now. Edges of S, C and D drive the same chip as
 // nortwin_transfer() does, and are checked against the AC limits.
@@ -328,6 +350,13 @@ NortwinResult nortwin_q(const NortwinChip *chip, NortwinLevel *level);
 
 // How long after that edge a real chip may take to show it: tCLQV, tSHQZ, tHLQZ or tHHQX.
 NortwinResult nortwin_q_delay_ps(const NortwinChip *chip, uint64_t *ps);
+
+// Lets time pass until `ps`, and then has the host drive the data lines in `driven`, high if they
+// are in `high` too, and let the others go. Bit 0 is IO0 (D), and bit 3 is IO3 (HOLD).
+NortwinResult nortwin_set_io_at_ps(NortwinChip* chip, uint64_t ps, uint8_t driven, uint8_t high);
+
+// The data lines that the latest edge leaves the chip driving, and those of them that are high.
+NortwinResult nortwin_io(const NortwinChip *chip, uint8_t *driven, uint8_t *high);
 
 // The size of the array in bytes.
 NortwinResult nortwin_size(const NortwinChip *chip, uint32_t *size);
@@ -348,7 +377,7 @@ NortwinResult nortwin_dump_file(const NortwinChip *chip, const char *path);
 // The status register, as RDSR would read it now. No time passes.
 NortwinResult nortwin_status(const NortwinChip *chip, uint8_t *status);
 
-// Sets the non-volatile status bits, SRWD and BP, where the part has them.
+// Sets the non-volatile bits of the first status register, such as SRWD and BP.
 NortwinResult nortwin_set_status(NortwinChip* chip, uint8_t status);
 
 // The lock register that covers an address, as RDLR would read it now.
@@ -365,6 +394,39 @@ NortwinResult nortwin_set_erase_count(NortwinChip* chip, uint32_t address, uint3
 
 // Fills in `stats`. Pass its sizeof as `size`, which lets later versions add fields.
 NortwinResult nortwin_stats(const NortwinChip *chip, NortwinStats *stats, size_t size);
+
+// All the status and configuration registers, as the chip would read them out now, with the first
+// in the low byte. No time passes.
+NortwinResult nortwin_registers(const NortwinChip *chip, uint32_t *registers);
+
+// The non-volatile register bits as a power cut would leave them. A volatile write does not show.
+NortwinResult nortwin_stored_registers(const NortwinChip *chip, uint32_t *registers);
+
+// Sets the non-volatile bits of all the registers, one-time bits too, as though the chip had been
+// powered up with them. The other bits are ignored.
+NortwinResult nortwin_set_registers(NortwinChip* chip, uint32_t registers);
+
+// The bits of nortwin_registers() that a field has, by its name in the datasheet, such as "QE".
+NortwinResult nortwin_field_mask(const NortwinChip *chip, const char *field, uint32_t *mask);
+
+// Whether the chip's part has an instruction, such as "QIO_READ".
+NortwinResult nortwin_supports(const NortwinChip *chip, const char *instruction, bool *supports);
+
+// The bytes in all the security registers or in the secured OTP area, or 0 if there are none.
+NortwinResult nortwin_otp_size(const NortwinChip *chip, uint32_t *size);
+
+// Copies bytes out of the security registers or the secured OTP area. The offset counts all their
+// bytes from 0, one register after another.
+NortwinResult nortwin_peek_otp(const NortwinChip *chip,
+                               uint32_t offset,
+                               uint8_t *bytes,
+                               size_t len);
+
+// Puts bytes into the security registers or the secured OTP area, even if they are locked.
+NortwinResult nortwin_load_otp(NortwinChip* chip,
+                               uint32_t offset,
+                               const uint8_t *bytes,
+                               size_t len);
 
 // Copies the findings since the chip was made, or since they were last taken.
 NortwinResult nortwin_findings(const NortwinChip *chip, NortwinFindings **findings);

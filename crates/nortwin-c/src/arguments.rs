@@ -74,7 +74,12 @@ pub(crate) unsafe fn text(string: *const c_char, name: &str) -> Result<String, R
 
 pub(crate) unsafe fn path(string: *const c_char) -> Result<PathBuf, Refusal> {
     // SAFETY: the crate's contract.
-    let string = unsafe { c_str(string, "path") }?;
+    unsafe { path_called(string, "path") }
+}
+
+pub(crate) unsafe fn path_called(string: *const c_char, name: &str) -> Result<PathBuf, Refusal> {
+    // SAFETY: the crate's contract.
+    let string = unsafe { c_str(string, name) }?;
     #[cfg(unix)]
     let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(string.to_bytes());
     #[cfg(not(unix))]

@@ -98,7 +98,8 @@ pub extern "C" fn nortwin_builder_seed(
     set(builder, |it| Ok(it.seed(seed)))
 }
 
-/// The 16 factory bytes that RDID ends with, on a part that has them. The default is all zero.
+/// The 16 factory bytes that RDID ends with, or that RDUID reads. A part with a shorter ID takes
+/// the first of them. The default is all zero.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nortwin_builder_unique_id(
     builder: Option<&mut NortwinBuilder>,
@@ -142,6 +143,16 @@ pub extern "C" fn nortwin_builder_cycle_divisor(
         0 => Err(out_of_range("the divisor must be at least 1")),
         _ => Ok(it.cycle_divisor(divisor)),
     })
+}
+
+/// The load on the chip's outputs, in picofarads. Some datasheets give a shorter tCLQV for a light
+/// load. The default is 30.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_builder_load_pf(
+    builder: Option<&mut NortwinBuilder>,
+    picofarads: u32,
+) -> NortwinResult {
+    set(builder, |it| Ok(it.load_pf(picofarads)))
 }
 
 /// Lets bits stick in pages that are erased past their rated endurance. This is nortwin's model.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem::MaybeUninit;
 
-use nortwin::Chip;
+use nortwin::{Chip, Lanes};
 
 use crate::arguments::{bytes, bytes_mut, check_buffer, out_of_range, put};
 use crate::chip::{ChipToChange, with};
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn nortwin_write(
     })
 }
 
-/// Receives bytes, and sends 00h meanwhile.
+/// Receives bytes. On one lane it sends 00h meanwhile.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nortwin_read(
     chip: ChipToChange<'_>,
@@ -118,4 +118,23 @@ pub extern "C" fn nortwin_transfer_bits(
 #[unsafe(no_mangle)]
 pub extern "C" fn nortwin_set_clock_hz(chip: ChipToChange<'_>, hz: u32) -> NortwinResult {
     guard(|| Ok(with(chip, |chip| chip.set_clock_hz(hz))??))
+}
+
+/// Sets how many lanes the host sends and receives on, until S next rises: 1, 2 or 4. On two or
+/// four, nortwin_write() drives the lines and nortwin_read() lets them go.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_set_lanes(chip: ChipToChange<'_>, lanes: u32) -> NortwinResult {
+    guard(|| match u8::try_from(lanes).ok().and_then(Lanes::new) {
+        Some(lanes) => with(chip, |chip| chip.set_lanes(lanes)),
+        None => Err(out_of_range(format_args!("lanes is {lanes}, and must be 1, 2 or 4"))),
+    })
+}
+
+/// Gives this many clocks with the data lines let go, up to 65,535.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_dummy(chip: ChipToChange<'_>, clocks: u32) -> NortwinResult {
+    guard(|| match clocks {
+        ..=0xFFFF => with(chip, |chip| chip.dummy(clocks)),
+        _ => Err(out_of_range(format_args!("clocks is {clocks}, and the limit is 65535"))),
+    })
 }

@@ -38,8 +38,8 @@ pub(crate) fn with<T>(
 
 pub(crate) unsafe fn part(name: *const c_char) -> Result<&'static Part, Refusal> {
     // SAFETY: the crate's contract.
-    let name = unsafe { arguments::text(name, "part") }?;
-    part_file::find(&*name).map_err(|error| NortwinResult::NortwinInvalidArgument.because(error))
+    let name = unsafe { arguments::path_called(name, "part") }?;
+    part_file::find(name).map_err(|error| NortwinResult::NortwinInvalidArgument.because(error))
 }
 
 /// A time in C's 64 bits, which hold 584 years of nanoseconds and 213 days of picoseconds.
@@ -49,8 +49,9 @@ pub(crate) fn in_64_bits(count: u128) -> Result<u64, Refusal> {
         .map_err(|_| out_of_range(format_args!("the time, {count}, needs more than 64 bits")))
 }
 
-/// Makes a chip: "m25pe80", "m25pe80-50mhz", "m25pe80-t7y", "m25pe16" or "m25p64". It starts blank,
-/// powered and past tPUW, with its control pins high and a 20 MHz clock.
+/// Makes a chip of a part that `nortwin parts` lists, such as "w25q32jv", or of the one in a part
+/// file, such as "board.toml". It starts blank, powered and past tPUW, with its control pins high
+/// and a 20 MHz clock.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nortwin_new(
     part: *const c_char,
@@ -131,6 +132,27 @@ pub extern "C" fn nortwin_busy_until_ns(
 ) -> NortwinResult {
     let end = |chip: &mut Chip| chip.busy_until().unwrap_or_default().as_ps().div_ceil(1000);
     guard(|| put(ns, || in_64_bits(with(chip, end)?)))
+}
+
+/// Whether a program or erase is suspended, and the bytes of the array that it may change. With
+/// none, `start` and `len` are 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_suspended_cycle(
+    chip: Option<&NortwinChip>,
+    is_suspended: Option<&mut MaybeUninit<bool>>,
+    start: Option<&mut MaybeUninit<u32>>,
+    len: Option<&mut MaybeUninit<u32>>,
+) -> NortwinResult {
+    guard(|| {
+        let is_suspended = given(is_suspended, "is_suspended")?;
+        let (start, len) = (given(start, "start")?, given(len, "len")?);
+        let range = with(chip, |chip| chip.suspended_cycle().map(|cycle| cycle.range.clone()))?;
+        is_suspended.write(range.is_some());
+        let range = range.unwrap_or_default();
+        start.write(range.start);
+        len.write(range.end - range.start);
+        Ok(())
+    })
 }
 
 /// Lets time pass until the running cycle has ended, and any wait after power-up, reset, DP or RDP

@@ -114,7 +114,7 @@ pub extern "C" fn nortwin_status(
     guard(|| put(status, || with(chip, |chip| chip.status().0)))
 }
 
-/// Sets the non-volatile status bits, SRWD and BP, where the part has them.
+/// Sets the non-volatile bits of the first status register, such as SRWD and BP.
 #[unsafe(no_mangle)]
 pub extern "C" fn nortwin_set_status(chip: ChipToChange<'_>, status: u8) -> NortwinResult {
     guard(|| with(chip, |chip| chip.set_status(status)))

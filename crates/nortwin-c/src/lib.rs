@@ -21,6 +21,8 @@ pub mod pins;
 
 pub mod contents;
 
+pub mod registers;
+
 pub mod findings;
 
 pub mod explorer;

@@ -50,9 +50,11 @@ impl NortwinResult {
 
 impl From<nortwin::Error> for Refusal {
     fn from(error: nortwin::Error) -> Self {
-        use nortwin::Error::{OutOfRange, TimeReversed, ZeroClock};
+        use nortwin::Error::{OutOfOtp, OutOfRange, TimeReversed, ZeroClock};
         match error {
-            OutOfRange { .. } | TimeReversed { .. } | ZeroClock => NortwinResult::NortwinOutOfRange,
+            OutOfRange { .. } | OutOfOtp { .. } | TimeReversed { .. } | ZeroClock => {
+                NortwinResult::NortwinOutOfRange
+            }
             _ => NortwinResult::NortwinInvalidArgument,
         }
         .because(error)

@@ -229,6 +229,93 @@ static void a_builder_sets_the_options(void)
     nortwin_free(chip);
 }
 
+static void a_quad_read_needs_qe(void)
+{
+    NortwinChip *chip = new_chip("w25q128jv-im");
+    uint32_t qe, registers;
+    uint8_t bytes[2];
+    bool has_it;
+    OK(nortwin_supports(chip, "qio_read", &has_it));
+    OK(nortwin_field_mask(chip, "QE", &qe));
+    EXPECT(has_it && qe == 0x200);
+    OK(nortwin_load(chip, 0x1000, (const uint8_t *)"\x12\x34", 2));
+    for (int pass = 0; pass < 2; pass++) {
+        OK(nortwin_select(chip));
+        OK(nortwin_write(chip, (const uint8_t *)"\xEB", 1));
+        OK(nortwin_set_lanes(chip, 4));
+        OK(nortwin_write(chip, (const uint8_t *)"\x00\x10\x00\xFF", 4));
+        OK(nortwin_dummy(chip, 4));
+        OK(nortwin_read(chip, bytes, 2));
+        OK(nortwin_deselect(chip));
+        EXPECT(!memcmp(bytes, pass ? "\x12\x34" : "\xFF\xFF", 2));
+        OK(nortwin_set_registers(chip, qe));
+    }
+    OK(SEND(chip, "\x50"));
+    OK(SEND(chip, "\x01\x04"));
+    OK(nortwin_registers(chip, &registers));
+    EXPECT(registers == 0x204);
+    OK(nortwin_stored_registers(chip, &registers));
+    EXPECT(registers == 0x200);
+    REFUSED(nortwin_set_lanes(chip, 3), NORTWIN_OUT_OF_RANGE, "1, 2 or 4");
+    REFUSED(nortwin_dummy(chip, -1), NORTWIN_OUT_OF_RANGE, "limit");
+    REFUSED(nortwin_field_mask(chip, "ADS", &qe), NORTWIN_INVALID_ARGUMENT, "QE, ");
+    nortwin_free(chip);
+}
+
+static void four_lines_reach_the_chip(void)
+{
+    NortwinChip *chip = new_chip("w25q32jv");
+    uint64_t ps = 0, command = 0x6B00000000; /* QREAD at 0, and 8 dummy clocks */
+    uint8_t driven, high;
+    OK(nortwin_load(chip, 0, (const uint8_t *)"\xA5", 1));
+    OK(nortwin_set_pin(chip, NORTWIN_PIN_S, NORTWIN_LEVEL_LOW));
+    for (int bit = 39; bit >= 0; bit--) {
+        OK(nortwin_set_io_at_ps(chip, ps += 10000, bit >= 8, command >> bit & 1));
+        OK(nortwin_set_pin_at_ps(chip, ps += 10000, NORTWIN_PIN_C, NORTWIN_LEVEL_HIGH));
+        OK(nortwin_set_pin_at_ps(chip, ps += 10000, NORTWIN_PIN_C, NORTWIN_LEVEL_LOW));
+    }
+    OK(nortwin_io(chip, &driven, &high));
+    EXPECT(driven == 0x0F && high == 0x0A);
+    REFUSED(nortwin_set_io_at_ps(chip, ps, 0x10, 0), NORTWIN_OUT_OF_RANGE, "0x0F");
+    nortwin_free(chip);
+}
+
+static void otp_and_a_suspended_erase_show(void)
+{
+    NortwinChip *chip = new_chip("w25q32jv");
+    uint32_t size, start, len;
+    uint8_t byte;
+    bool is_suspended;
+    OK(nortwin_otp_size(chip, &size));
+    EXPECT(size == 768);
+    OK(nortwin_load_otp(chip, 256, (const uint8_t *)"k", 1));
+    OK(nortwin_spi(chip, (const uint8_t *)"\x48\x00\x20\x00\x00", 5, &byte, 1));
+    EXPECT(byte == 'k');
+    REFUSED(nortwin_peek_otp(chip, 768, &byte, 1), NORTWIN_OUT_OF_RANGE, "OTP");
+
+    OK(SEND(chip, "\x06"));
+    OK(SEND(chip, "\x20\x00\x30\x10"));
+    OK(nortwin_suspended_cycle(chip, &is_suspended, &start, &len));
+    EXPECT(!is_suspended && !len);
+    OK(SEND(chip, "\x75"));
+    OK(nortwin_wait_ready(chip));
+    OK(nortwin_suspended_cycle(chip, &is_suspended, &start, &len));
+    EXPECT(is_suspended && start == 0x3000 && len == 4096);
+    nortwin_free(chip);
+}
+
+static void a_part_comes_from_a_file(void)
+{
+    FILE *file = fopen("board.toml", "w");
+    uint32_t size;
+    EXPECT(file && fputs("like = 'w25q32jv'\nsize = '1 MiB'\n", file) >= 0 && !fclose(file));
+    NortwinChip *chip = new_chip("board.toml");
+    OK(nortwin_size(chip, &size));
+    EXPECT(size == 1 << 20);
+    nortwin_free(chip);
+    REFUSED(nortwin_new("absent.toml", &chip), NORTWIN_INVALID_ARGUMENT, "absent.toml: ");
+}
+
 int main(void)
 {
     void (*const tests[])(NortwinChip *) = {
@@ -248,5 +335,9 @@ int main(void)
         nortwin_free(chip);
     }
     a_builder_sets_the_options();
+    a_quad_read_needs_qe();
+    four_lines_reach_the_chip();
+    otp_and_a_suspended_erase_show();
+    a_part_comes_from_a_file();
     return 0;
 }

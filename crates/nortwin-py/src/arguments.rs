@@ -64,6 +64,10 @@ pub(crate) trait Choice: Copy + 'static {
     const KIND: &str;
     const ALL: &[Self];
     fn name(self) -> &'static str;
+
+    fn by_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|choice| choice.name().eq_ignore_ascii_case(name))
+    }
 }
 
 pub(crate) struct Named<T>(pub(crate) T);
@@ -76,10 +80,8 @@ impl<T: Choice> FromPyObject<'_, '_> for Named<T> {
         let name = value.cast::<PyString>();
         let name = name.map_err(|_| wrong_type(&format!("the {kind}'s name"), &value))?;
         let name = name.to_str()?;
-        let choices = || T::ALL.iter().copied();
-        let found = choices().find(|choice| choice.name().eq_ignore_ascii_case(name));
-        found.map(Self).ok_or_else(|| {
-            let names = choices().map(T::name).collect::<Vec<_>>().join(", ");
+        T::by_name(name).map(Self).ok_or_else(|| {
+            let names = T::ALL.iter().copied().map(T::name).collect::<Vec<_>>().join(", ");
             let name: String = name.chars().take(60).collect();
             refused(format!("there is no {kind} {name:?}; choose from {names}"))
         })
@@ -93,6 +95,9 @@ macro_rules! choices {
             const ALL: &[Self] = $all;
             fn name(self) -> &'static str {
                 self.name()
+            }
+            fn by_name(name: &str) -> Option<Self> {
+                <$type>::by_name(name)
             }
         }
     )*};

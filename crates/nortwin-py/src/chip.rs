@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use nortwin::{Level, Pin, Rule, Tearing, Timing, Twin};
+use nortwin::{Io, Lanes, Level, Pin, Rule, Tearing, Timing, Twin};
 use nortwin_formats::image;
 use pyo3::exceptions::PyAssertionError;
 use pyo3::prelude::*;
 
 use crate::arguments::{Bytes, Choice, Named, PinLevel, check_len, refused};
+use crate::cycle::Cycle;
 use crate::files::{load_error, os_error};
 use crate::findings::Findings;
 use crate::handle::Handle;
@@ -21,15 +22,17 @@ use crate::time::{SECOND, Span, Time};
 /// >>> Chip("m25p64").spi(b"\x9f", read=3).hex()
 /// '202017'
 ///
+/// part: a `Part`, its name, or the path of a TOML file that describes your own.
 /// timing: cycles take their "typical" time, or their "max".
 /// seed: decides torn data, unstable bits and stuck bits.
 /// tearing: what a cut does to the data: "atomic", "prefix", "random" or "unstable".
-/// unique_id: the 16 factory bytes that RDID ends with, on a part that has them.
+/// unique_id: the 16 factory bytes that RDID ends with, or of which RDUID reads the first.
 /// undriven: what the host reads while Q is not driven.
 /// early_wel: clears WEL as a program or erase starts, and not as it ends.
 /// cycle_divisor: divides the time of every cycle, for slow simulators.
 /// wear_out: lets bits stick in pages that are erased past their rated endurance.
 /// pre_aged: starts every page at this erase count.
+/// load_pf: the load on the outputs. Some datasheets give a shorter tCLQV for a light one.
 #[pyclass(module = "nortwin", frozen, weakref)]
 pub(crate) struct Chip(pub(crate) Handle);
 
@@ -62,9 +65,10 @@ impl Chip {
     #[pyo3(
         signature = (part, *, timing = Named(Timing::Typical), seed = 0,
             tearing = Named(Tearing::default()), unique_id = None, undriven = 0xFF,
-            early_wel = false, cycle_divisor = 1, wear_out = false, pre_aged = 0),
+            early_wel = false, cycle_divisor = 1, wear_out = false, pre_aged = 0, load_pf = 30),
         text_signature = "(part, *, timing='typical', seed=0, tearing='random', unique_id=None, \
-            undriven=255, early_wel=False, cycle_divisor=1, wear_out=False, pre_aged=0)"
+            undriven=255, early_wel=False, cycle_divisor=1, wear_out=False, pre_aged=0, \
+            load_pf=30)"
     )]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn new(
@@ -78,6 +82,7 @@ impl Chip {
         cycle_divisor: u32,
         wear_out: bool,
         pre_aged: u32,
+        load_pf: u32,
     ) -> PyResult<Self> {
         let mut builder = nortwin::Chip::builder(part.0);
         if let Some(Bytes(id)) = unique_id {
@@ -85,7 +90,7 @@ impl Chip {
             builder = builder.unique_id(id[..].try_into().map_err(wrong_length)?);
         }
         let builder = builder.timing(timing.0).seed(seed).tearing(tearing.0).undriven(undriven);
-        let builder = builder.early_wel(early_wel).cycle_divisor(cycle_divisor);
+        let builder = builder.early_wel(early_wel).cycle_divisor(cycle_divisor).load_pf(load_pf);
         Ok(builder.wear_out(wear_out).pre_aged(pre_aged).build().into())
     }
 
@@ -118,12 +123,25 @@ impl Chip {
         self.with(|chip| chip.is_selected())
     }
 
+    /// Sets how many lanes the host sends and receives on, until S next rises: 1, 2 or 4. On two or
+    /// four, `write` drives the lines and `read` lets them go.
+    fn set_lanes(&self, lanes: i64) -> PyResult<()> {
+        let wrong = || refused(format!("there are 1, 2 or 4 lanes, not {lanes}"));
+        let lanes = u8::try_from(lanes).ok().and_then(Lanes::new).ok_or_else(wrong)?;
+        self.with(|chip| chip.set_lanes(lanes))
+    }
+
+    /// Gives this many clocks with the data lines let go, up to 65,535.
+    fn dummy(&self, clocks: u16) -> PyResult<()> {
+        self.with(|chip| chip.dummy(clocks.into()))
+    }
+
     /// Sends bytes, and drops what comes back.
     fn write(&self, mosi: Bytes) -> PyResult<()> {
         self.with(|chip| chip.write(&mosi.0))
     }
 
-    /// Receives `count` bytes, and sends 00h meanwhile.
+    /// Receives `count` bytes. On one lane it sends 00h meanwhile.
     fn read(&self, count: usize) -> PyResult<Vec<u8>> {
         let mut miso = vec![0; check_len(count)?];
         self.with(|chip| chip.read(&mut miso))?;
@@ -184,14 +202,20 @@ impl Chip {
         self.with(|chip| chip.busy_until().map(Time))
     }
 
+    /// The program or erase that is suspended, or None.
+    #[getter]
+    fn suspended_cycle(&self) -> PyResult<Option<Cycle>> {
+        self.with(|chip| chip.suspended_cycle().cloned().map(Cycle))
+    }
+
     /// Lets time pass until the running cycle has ended, and any wait after power-up, reset, DP or
     /// RDP is over.
     fn wait_ready(&self) -> PyResult<()> {
         self.with(nortwin::Chip::wait_ready)
     }
 
-    /// Changes the pin "S", "C", "D", "W", "TSL", "RESET" or "HOLD" now. A level is "low" or 0,
-    /// "high" or 1, "vpp", or "unknown" for a simulator's X or Z.
+    /// Changes the pin "S", "C", "D", "W", "TSL", "RESET", "HOLD", or "IO0" to "IO3" now. A level
+    /// is "low" or 0, "high" or 1, "vpp", or "unknown" for a simulator's X or Z.
     fn set_pin(&self, pin: Named<Pin>, level: PinLevel) -> PyResult<()> {
         self.try_with(|chip| chip.set_pin(pin.0, level.0))
     }
@@ -200,6 +224,22 @@ impl Chip {
     /// limits.
     fn set_pin_at(&self, time: Span, pin: Named<Pin>, level: PinLevel) -> PyResult<()> {
         self.try_with(|chip| chip.set_pin_at(time.0, pin.0, level.0))
+    }
+
+    /// Lets time pass until `time`, and then has the host drive the data lines in `driven`, high if
+    /// they are in `high` too, and let the others go. Bit 0 is IO0 (D), and bit 3 is IO3 (HOLD).
+    fn set_io_at(&self, time: Span, driven: u8, high: u8) -> PyResult<()> {
+        if driven | high > 0x0F {
+            return Err(refused("a mask of the four data lines is at most 0x0F"));
+        }
+        self.try_with(|chip| chip.set_io_at(time.0, Io::new(driven, high)))
+    }
+
+    /// The data lines that the latest edge leaves the chip driving, and those of them that are
+    /// high, as a pair of masks.
+    #[getter]
+    fn io(&self) -> PyResult<(u8, u8)> {
+        self.with(|chip| (chip.io().driven(), chip.io().high()))
     }
 
     /// The name of a pin's level, or None if the part lacks the pin.
@@ -213,7 +253,7 @@ impl Chip {
         self.with(|chip| chip.q())
     }
 
-    /// How long after that edge a real chip may take to show `q`.
+    /// How long after that edge a real chip may take to show `q` and `io`.
     #[getter]
     fn q_delay(&self) -> PyResult<Time> {
         self.with(|chip| Time(chip.q_delay()))
@@ -262,9 +302,41 @@ impl Chip {
         self.with(|chip| chip.status().0)
     }
 
-    /// Sets the non-volatile status bits, SRWD and BP, where the part has them.
+    /// Sets the non-volatile bits of the first status register, such as SRWD and BP.
     fn set_status(&self, status: u8) -> PyResult<()> {
         self.with(|chip| chip.set_status(status))
+    }
+
+    /// All the status and configuration registers, as the chip would read them out now, with the
+    /// first in the low byte. `part.fields` gives their layout. No time passes.
+    #[getter]
+    fn registers(&self) -> PyResult<u32> {
+        self.with(|chip| chip.registers())
+    }
+
+    /// The non-volatile register bits as a power cut would leave them.
+    #[getter]
+    fn stored_registers(&self) -> PyResult<u32> {
+        self.with(|chip| chip.stored_registers())
+    }
+
+    /// Sets the non-volatile bits of all the registers, one-time bits too, as though the chip had
+    /// been powered up with them. The other bits are ignored.
+    fn set_registers(&self, registers: u32) -> PyResult<()> {
+        self.with(|chip| chip.set_registers(registers))
+    }
+
+    /// Copies bytes out of the security registers or the secured OTP area. The offset counts all
+    /// their bytes from 0, one register after another.
+    fn peek_otp(&self, offset: u32, count: usize) -> PyResult<Vec<u8>> {
+        let mut bytes = vec![0; check_len(count)?];
+        self.try_with(|chip| chip.peek_otp(offset, &mut bytes))?;
+        Ok(bytes)
+    }
+
+    /// Puts bytes into the security registers or the secured OTP area, even if they are locked.
+    fn load_otp(&self, offset: u32, data: Bytes) -> PyResult<()> {
+        self.try_with(|chip| chip.load_otp(offset, &data.0))
     }
 
     /// The lock register for an address, as RDLR would read it now.

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod chip;
+mod cycle;
 mod explore;
 mod files;
 mod findings;
@@ -20,6 +21,7 @@ use pyo3::types::PyTuple;
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<chip::Chip>()?;
+    module.add_class::<cycle::Cycle>()?;
     module.add_class::<explore::Campaign>()?;
     module.add_class::<explore::Cut>()?;
     module.add_class::<explore::Report>()?;

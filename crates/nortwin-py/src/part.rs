@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use nortwin::{Instruction, Pin};
 use nortwin_formats::part_file;
 use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict, PyRange, PyTuple};
 
 use crate::arguments::{Named, refused, wrong_type};
+use crate::cycle::range;
 
-/// A chip in one edition. `PARTS` lists them all.
+/// A chip in one edition. `PARTS` lists the built-in ones, and a TOML file's path gives your own.
 ///
 /// >>> Part("m25pe16").size
 /// 2097152
@@ -52,6 +54,58 @@ impl Part {
     #[getter]
     fn endurance(&self) -> u32 {
         self.0.endurance()
+    }
+
+    /// The most lanes that any instruction uses: 1, 2 or 4.
+    #[getter]
+    fn lanes(&self) -> u8 {
+        self.0.lanes().count()
+    }
+
+    /// What RDSFDP reads from address 0. It is empty if the part has no such tables.
+    #[getter]
+    fn sfdp(&self) -> &'static [u8] {
+        self.0.sfdp()
+    }
+
+    /// The bytes in all the security registers or in the secured OTP area, or 0 if there are none.
+    #[getter]
+    fn otp_size(&self) -> u32 {
+        self.0.otp().map_or(0, |otp| otp.size())
+    }
+
+    /// The name of each byte of `Chip.registers`, from the low one up.
+    #[getter]
+    fn registers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.0.registers().names())
+    }
+
+    /// The bits of `Chip.registers` that each field has, by the datasheet's name, such as "QE".
+    #[getter]
+    fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.0.registers().fields().iter().map(|field| (field.name, field.mask)).into_py_dict(py)
+    }
+
+    /// The names of the instructions that the part decodes.
+    #[getter]
+    fn instructions<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let own = Instruction::ALL.iter().filter(|&&instruction| self.0.supports(instruction));
+        PyTuple::new(py, Vec::from_iter(own.map(|instruction| instruction.name())))
+    }
+
+    /// The bytes that an instruction erases, or None if the part has no such erase.
+    fn erase_size(&self, instruction: Named<Instruction>) -> Option<u32> {
+        self.0.erase_size(instruction.0)
+    }
+
+    /// The highest clock for an instruction, at the best supply and register settings.
+    fn max_clock_hz(&self, instruction: Named<Instruction>) -> u32 {
+        self.0.max_clock_hz(instruction.0)
+    }
+
+    /// The addresses that the BP, TB, SEC and CMP bits among these registers protect.
+    fn protected_by<'py>(&self, py: Python<'py>, registers: u32) -> PyResult<Bound<'py, PyRange>> {
+        range(py, self.0.protected_by(registers))
     }
 
     /// Whether the part decodes an instruction, such as "SSE".

@@ -1,4 +1,4 @@
-r"""A software twin of the M25PE80, M25PE16 and M25P64 SPI NOR flash chips.
+r"""A software twin of SPI NOR flash chips. `PARTS` lists them.
 
 A real chip drops a wrong instruction in silence, and tears data when power fails. The twin does the
 same, says why in a finding, and does it again on demand. It is written from the datasheets, and has
@@ -17,6 +17,7 @@ from nortwin._native import (
     PARTS,
     Chip,
     Cut,
+    Cycle,
     Finding,
     Findings,
     Lifetime,
@@ -33,6 +34,7 @@ __all__ = [
     "PARTS",
     "Chip",
     "Cut",
+    "Cycle",
     "Explorer",
     "Failure",
     "Finding",

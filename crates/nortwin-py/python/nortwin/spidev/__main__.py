@@ -66,7 +66,8 @@ def set_clocks_ahead(lead_ns: Callable[[], int]) -> None:
 def command_line() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m nortwin.spidev", description=__doc__)
     add = parser.add_argument
-    add("--part", required=True, metavar="P", help=", ".join(part.name for part in PARTS))
+    names = ", ".join(part.name for part in PARTS)
+    add("--part", required=True, metavar="P", help=f"{names}, or a .toml file of your own")
     add("--image", metavar="F", help="keep the chip in this raw file, created blank if absent")
     add("--device", metavar="PATH", help="the only device file that opens; by default all do")
     add("--timing", choices=["typical", "max"], default="typical", help="the cycle times")
