@@ -34,7 +34,17 @@ impl Config {
         Self::among(PARTS)
     }
 
-    pub(crate) const fn among(candidates: &'static [&'static Part]) -> Self {
+    /// Like [`new`](Self::new), but the probe knows only these parts, so the others' tables take
+    /// no room in the firmware. Any other chip is driven from its SFDP tables.
+    ///
+    /// ```
+    /// use nortwin_driver::{Config, GD25Q16C, Part, W25Q16JV};
+    ///
+    /// static FITTED: [&Part; 2] = [&W25Q16JV, &GD25Q16C];
+    /// let config = Config::among(&FITTED);
+    /// ```
+    #[inline]
+    pub const fn among(candidates: &'static [&'static Part]) -> Self {
         Self {
             part: None,
             candidates,

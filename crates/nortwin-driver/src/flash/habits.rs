@@ -5,7 +5,7 @@ use nortwin_parts::{Action, Command, Limit, Part, Space, States, Timing};
 
 use crate::Model;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Habits {
     pub(super) power_up_us: u32,
     pub(super) sleep_us: u32,
@@ -19,6 +19,16 @@ pub(super) struct Habits {
 
 /// On some Macronix chips 35h changes the bus's width, so 15h, which they answer, goes first.
 const USUAL_WITNESSES: [Option<u8>; 2] = [Some(Rdcr.opcode()), Some(Rdsr2.opcode())];
+
+/// The least that a probe allows for, since it may meet a chip that is none of its parts.
+const STRANGER: Habits = Habits {
+    power_up_us: 10_000,
+    sleep_us: 0,
+    wake_us: 30,
+    longest_cycle_us: 160_000_000,
+    wake: Some(Rdp.opcode()),
+    witnesses: USUAL_WITNESSES,
+};
 
 impl Habits {
     pub(super) fn of(model: &Model) -> Self {
@@ -44,13 +54,12 @@ impl Habits {
 
     pub(super) fn of_any(parts: &[&'static Part]) -> Self {
         let each = parts.iter().map(|part| Self::of(&Model::of(part)));
-        each.fold(Self::default(), |all, one| Self {
+        each.fold(STRANGER, |all, one| Self {
             power_up_us: all.power_up_us.max(one.power_up_us),
             sleep_us: all.sleep_us.max(one.sleep_us),
             wake_us: all.wake_us.max(one.wake_us),
             longest_cycle_us: all.longest_cycle_us.max(one.longest_cycle_us),
-            wake: all.wake.or(one.wake),
-            witnesses: USUAL_WITNESSES,
+            ..all
         })
     }
 }

@@ -6,7 +6,7 @@ use nortwin::hal::Delay;
 use nortwin::{
     Chip, GD25Q16C, MX25L3233F, Part, Status, Timing, Twin, W25Q32JV, W25Q128JV_IM, W25Q256JV,
 };
-use nortwin_driver::{Error, Flash};
+use nortwin_driver::{Config, Error, Flash};
 
 use crate::rig::{Meddler, Rig, opcode, pass, pattern};
 
@@ -57,6 +57,21 @@ fn real_tables_are_enough_to_drive_a_chip_at_its_slowest() {
         rewrite_the_top(&rig, &mut flash, part);
         assert_eq!(flash.write_status(Status(0)), Err(Error::Unsupported(Wrsr)));
         assert_eq!(flash.protected_range(), Err(Error::Unsupported(Wrsr)));
+    }
+}
+
+#[test]
+fn a_probe_among_some_parts_drives_the_others_from_their_tables() {
+    static FITTED: [&Part; 2] = [&W25Q32JV, &GD25Q16C];
+    for (part, among, known) in
+        [(&GD25Q16C, &FITTED[..], true), (&MX25L3233F, &FITTED, false), (&W25Q32JV, &[], false)]
+    {
+        let rig = Rig::new(part);
+        rig.spi(&[0xB9], 0);
+        let mut flash = rig.configured(Config::among(among));
+        assert_eq!(flash.model().part(), known.then_some(part));
+        flash.program(0, b"up").unwrap();
+        assert_eq!(rig.peek(0..2), b"up");
     }
 }
 
