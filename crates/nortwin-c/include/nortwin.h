@@ -37,6 +37,8 @@ typedef enum {
   NORTWIN_WORKLOAD_FAILED = 7,
   // A bug in nortwin.
   NORTWIN_INTERNAL_ERROR = 8,
+  // The chip ignored a block's read, program or erase: it is off, asleep or protected.
+  NORTWIN_IGNORED = 9,
 } NortwinResult;
 
 // The level of a pin.
@@ -111,11 +113,18 @@ typedef struct NortwinChip NortwinChip;
 // Runs a workload, and checks what each power cut in it would leave.
 typedef struct NortwinExplorer NortwinExplorer;
 
+// Where a store's `read` and `names` put what they find.
+typedef struct NortwinFound NortwinFound;
+
 // Where a workload notes what must survive from now on.
 typedef struct NortwinPromises NortwinPromises;
 
 // Keeps a chip's transactions, cycles and findings for a report, in bounded memory.
 typedef struct NortwinRecorder NortwinRecorder;
+
+// What to do to a NortwinStore, in order. Since the explorer knows the steps, it knows what must
+// survive each cut. Names are UTF-8, and names and values are copied.
+typedef struct NortwinSteps NortwinSteps;
 
 // Totals since the chip was made.
 typedef struct {
@@ -164,12 +173,24 @@ typedef struct {
   const NortwinFinding *const *items;
 } NortwinFindings;
 
-// Uses the chip, and notes its promises. It returns 0, or else fails the run.
-typedef int (*NortwinWorkload)(NortwinChip *chip, NortwinPromises *promises, void *context);
-
-// Starts up on a chip that lost power, and holds it to the record as it stood at the cut. It
-// returns 0 if all is well.
-typedef int (*NortwinCheck)(NortwinChip *chip, const void *record, void *context);
+// The failures whose messages are the same but for their numbers. It shows the earliest of them
+// under the mildest policy.
+typedef struct {
+  // What the check said, or how it crashed.
+  const char *cause;
+  // Names the cut for NORTWIN_REPLAY and nortwin_explorer_replay().
+  const char *token;
+  // How many cuts of the workload failed this way.
+  uint64_t count;
+  // The mildest NortwinTearing, of those that were tried, under which it showed.
+  int tearing;
+  // Whether the cut tears nothing, so that the failure does not rest on our model of tearing.
+  bool on_any_chip;
+  // Whether it failed the same way when the cut was made once more.
+  bool reproduced;
+  // What the workload had labelled its step, or NULL.
+  const char *step;
+} NortwinKind;
 
 // What a run tried and found. Only the library makes one.
 typedef struct {
@@ -181,17 +202,61 @@ typedef struct {
   uint64_t recovery_cuts;
   // The cuts of the workload that failed.
   uint64_t failed;
-  // The cuts that the budget left out.
+  // The cuts that the budget or the sample left out.
   uint64_t skipped;
-  // All of this to print, with the earliest failing cut and its torn bytes.
+  // All of this to print, with each kind of failure, its torn bytes and its token.
   const char *text;
-  // Why that cut failed, or NULL if none did.
+  // Why the earliest failing cut failed, or NULL if none did.
   const char *cause;
   // Names it for NORTWIN_REPLAY and nortwin_explorer_replay(), or NULL.
   const char *token;
   // The chip as the failing check got it, or NULL. It lasts as long as the report.
   NortwinChip *chip;
+  // The cuts that left a chip and a record which had been checked, and took over that result.
+  uint64_t repeats;
+  // The cuts of the workload in the whole campaign, with no sample, shard, budget or early end.
+  uint64_t planned;
+  // The cycles in which no cut was tried.
+  uint64_t unreached;
+  // How many kinds of failure there are: at most 1, unless it was told to keep going.
+  size_t kind_count;
+  // Each of them. The first is the one that `cause` and `token` name.
+  const NortwinKind *const *kinds;
 } NortwinReport;
+
+// Uses the chip, and notes its promises. It returns 0, or else fails the run.
+typedef int (*NortwinWorkload)(NortwinChip *chip, NortwinPromises *promises, void *context);
+
+// Starts up on a chip that lost power, and holds it to the record as it stood at the cut. It
+// returns 0 if all is well.
+typedef int (*NortwinCheck)(NortwinChip *chip, const void *record, void *context);
+
+// A store's `write` or `append`.
+typedef int (*NortwinStoreWrite)(const char *name, const void *value, size_t len, void *context);
+
+// A key-value store or a file system. Each callback returns 0, or else fails as a check does. A
+// change is acknowledged when its callback returns 0, so commit, sync or close before that.
+//
+// The first three are needed, and the rest may be NULL if no step uses them.
+typedef struct {
+  // Starts the store afresh as your firmware does at boot, on a blank chip too. The other
+  // callbacks use this chip, until the next mount.
+  int (*mount)(NortwinChip *chip, void *context);
+  // Gives the whole value to nortwin_found(), at once or in pieces. If there is none by that
+  // name, it returns 0 without that call.
+  int (*read)(const char *name, NortwinFound *found, void *context);
+  // Makes or replaces the whole value or file.
+  NortwinStoreWrite write;
+  // Adds to its end, or makes it.
+  NortwinStoreWrite append;
+  // Gives it another name, in place of whatever had that name.
+  int (*rename)(const char *from, const char *to, void *context);
+  // Removes it.
+  int (*remove)(const char *name, void *context);
+  // Gives each name in the store to nortwin_found(), without its NUL. If this is NULL, only the
+  // names in the steps are looked for, and a stray one goes unseen.
+  int (*names)(NortwinFound *found, void *context);
+} NortwinStore;
 
 #ifdef __cplusplus
 extern "C" {
@@ -338,6 +403,21 @@ NortwinResult nortwin_set_lanes(NortwinChip* chip, uint32_t lanes);
 // Gives this many clocks with the data lines let go, up to 65,535.
 NortwinResult nortwin_dummy(NortwinChip* chip, uint32_t clocks);
 
+// Reads as a driver would, once the chip is ready. Unstable bits read at random.
+//
+// This and the next two are for storage code that wants only three callbacks. They use the same
+// cells, cycles, tearing, wear and findings as the bus, and take no time but that of the cycles.
+NortwinResult nortwin_block_read(NortwinChip* chip, uint32_t address, void *data, size_t len);
+
+// Programs any bytes, in one cycle for each page, and waits for the last.
+NortwinResult nortwin_block_program(NortwinChip* chip,
+                                    uint32_t address,
+                                    const void *data,
+                                    size_t len);
+
+// Erases whole blocks, each with the part's largest erase that fits, and waits for the last.
+NortwinResult nortwin_block_erase(NortwinChip* chip, uint32_t address, size_t len);
+
 // Takes a NortwinPin to a NortwinLevel now. Edges of S, C and D drive the same chip as
 // nortwin_transfer() does, and are checked against the AC limits.
 NortwinResult nortwin_set_pin(NortwinChip* chip, int pin, int level);
@@ -476,13 +556,14 @@ NortwinResult nortwin_explorer_replay(NortwinExplorer *explorer, const char *tok
 
 // The default, 1, runs the checks one by one on the calling thread once the workload has returned,
 // which suits code with globals. More, up to 1,024, or 0 for one on each core, runs them at the
-// same time as each other and the workload.
+// same time as each other and the workload. Under nortwin_explorer_isolate() it counts processes,
+// and the default is one on each core.
 NortwinResult nortwin_explorer_threads(NortwinExplorer *explorer, uint32_t threads);
 
 // Cuts again in every cycle of each check that passed, and checks once more.
 NortwinResult nortwin_explorer_recovery_cuts(NortwinExplorer *explorer, bool cut_again);
 
-// Goes on after a failure, to count them all. The earliest is still the one reported.
+// Goes on after a failure, to count them all and to list each kind. The earliest is still first.
 NortwinResult nortwin_explorer_keep_going(NortwinExplorer *explorer, bool keep_going);
 
 // Starts each check at the instant of power-up. By default it starts after tPUW.
@@ -495,13 +576,48 @@ NortwinResult nortwin_explorer_cold_start(NortwinExplorer *explorer, bool cold);
 // Its calls then return NORTWIN_STALLED. One that makes 100 more is left by longjmp.
 NortwinResult nortwin_explorer_patience(NortwinExplorer *explorer, uint64_t calls, uint64_t ns);
 
+// Runs the workload, each check and each boot after a recovery cut in a process of its own, on
+// every core. All start with the globals as they were before the workload, and what they do to
+// memory is not seen by the others or by the caller. A crash or a hang is then a failure with a
+// token. It needs fork(); elsewhere the run returns NORTWIN_INVALID_ARGUMENT.
+NortwinResult nortwin_explorer_isolate(NortwinExplorer *explorer, bool isolate);
+
+// Under nortwin_explorer_isolate(), the real time after which a check has hung, and so has a
+// workload that starts no cycle. The default is 10,000.
+NortwinResult nortwin_explorer_timeout_ms(NortwinExplorer *explorer, uint32_t ms);
+
+// Cuts under atomic, prefix and random tearing in one campaign, and under unstable too if that is
+// the policy. Each failure gets the mildest policy that shows it.
+NortwinResult nortwin_explorer_all_policies(NortwinExplorer *explorer, bool all);
+
+// Tries only this many cuts, spread by the chip's seed over the whole workload and over its kinds
+// of cycle. The default, 0, tries them all.
+NortwinResult nortwin_explorer_sample(NortwinExplorer *explorer, uint64_t cuts);
+
+// Whether a cut that leaves the same chip and record as one just before it takes over that one's
+// result. It does by default. Turn it off for a check that counts its own calls, or whose result
+// depends on the chip's time, statistics or seed.
+NortwinResult nortwin_explorer_skip_repeats(NortwinExplorer *explorer, bool skip);
+
+// Writes each run to this file as JSON, which `nortwin merge` can join to other shards.
+NortwinResult nortwin_explorer_json(NortwinExplorer *explorer, const char *path);
+
+// Writes each run to this file as a web page, with its timeline and its torn bytes.
+NortwinResult nortwin_explorer_html(NortwinExplorer *explorer, const char *path);
+
+// Frees a report and all that it points to, or does nothing to NULL.
+void nortwin_report_free(NortwinReport *report);
+
 // Replaces the record with a copy of `record`, whose `size` is the run's `record_size`.
 //
 // A write that is under way may land or not, so note it as allowed before it starts and as
 // promised when it returns.
 NortwinResult nortwin_promises_set(NortwinPromises *promises, const void *record, size_t size);
 
-// Runs `workload` once, and `check` after every power cut in it. The record that they share is
+// Says what the workload does from now on, such as "save 17". A failure shows the label.
+NortwinResult nortwin_promises_step(NortwinPromises *promises, const char *label);
+
+// Runs `workload` once, and `check` on what each power cut leaves. The record that they share is
 // `record_size` bytes, at most 16 MiB, and starts as zeros. `context` is passed on, and may be NULL.
 //
 // Both must depend on nothing but their arguments, keep none of them, and leave only by returning.
@@ -515,8 +631,65 @@ NortwinResult nortwin_explorer_run(const NortwinExplorer *explorer,
                                    void *context,
                                    NortwinReport **report);
 
-// Frees a report and all that it points to, or does nothing to NULL.
-void nortwin_report_free(NortwinReport *report);
+// Makes an empty list of steps, for a store that starts empty.
+NortwinResult nortwin_steps_new(NortwinSteps **steps);
+
+// Frees steps, or does nothing to NULL.
+void nortwin_steps_free(NortwinSteps *steps);
+
+// Says that the store holds this before the first step: it is a default, or is in the image that
+// the chip starts with.
+NortwinResult nortwin_steps_given(NortwinSteps *steps,
+                                  const char *name,
+                                  const void *value,
+                                  size_t len);
+
+// Adds a step that makes or replaces a value or a file.
+NortwinResult nortwin_steps_write(NortwinSteps *steps,
+                                  const char *name,
+                                  const void *value,
+                                  size_t len);
+
+// Adds a step that adds to the end of one, or makes it.
+NortwinResult nortwin_steps_append(NortwinSteps *steps,
+                                   const char *name,
+                                   const void *value,
+                                   size_t len);
+
+// Adds a step that gives one another name, in place of whatever had that name.
+NortwinResult nortwin_steps_rename(NortwinSteps *steps, const char *from, const char *to);
+
+// Adds a step that removes one.
+NortwinResult nortwin_steps_remove(NortwinSteps *steps, const char *name);
+
+// Adds a step that mounts the store again.
+NortwinResult nortwin_steps_remount(NortwinSteps *steps);
+
+// How many of the workload's next writes the store must take after each cut, and still hold after
+// one more restart. The default is 3.
+NortwinResult nortwin_steps_writes_after(NortwinSteps *steps, uint32_t writes);
+
+// Hands a value or a name to the explorer, which copies it.
+NortwinResult nortwin_found(NortwinFound *found, const void *data, size_t len);
+
+// Runs `steps` on a key-value store, and holds it to four promises after each cut: what was
+// acknowledged is there, what was in flight is old or new, nothing else appears, and the store
+// takes more writes and has them after one more restart.
+//
+// `context`, `report` and the result are as for nortwin_explorer_run().
+NortwinResult nortwin_explorer_run_key_values(const NortwinExplorer *explorer,
+                                              const NortwinSteps *steps,
+                                              const NortwinStore *store,
+                                              void *context,
+                                              NortwinReport **report);
+
+// The same for a file system. A file that was being made may also be found empty, since opening it
+// and writing it are two changes.
+NortwinResult nortwin_explorer_run_files(const NortwinExplorer *explorer,
+                                         const NortwinSteps *steps,
+                                         const NortwinStore *store,
+                                         void *context,
+                                         NortwinReport **report);
 
 // When the cut that a token such as "17.375.r2" names is due, rounded down, or 0 unless the running
 // cycle is the token's. The token counts from the cycle after the chip's first `cycles_before`.

@@ -17,6 +17,8 @@ pub mod builder;
 
 pub mod bus;
 
+pub mod blocks;
+
 pub mod pins;
 
 pub mod contents;
@@ -27,11 +29,18 @@ pub mod findings;
 
 pub mod explorer;
 
+pub mod campaign_report;
+
 pub mod campaign;
+
+pub mod steps;
+
+pub mod store;
 
 pub mod cut;
 
 pub mod recorder;
 
 mod arguments;
+mod callback;
 mod escape;

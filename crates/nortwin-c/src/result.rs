@@ -34,6 +34,8 @@ pub enum NortwinResult {
     NortwinWorkloadFailed = 7,
     /// A bug in nortwin.
     NortwinInternalError = 8,
+    /// The chip ignored a block's read, program or erase: it is off, asleep or protected.
+    NortwinIgnored = 9,
 }
 
 /// A result other than success, with its message.
@@ -50,11 +52,14 @@ impl NortwinResult {
 
 impl From<nortwin::Error> for Refusal {
     fn from(error: nortwin::Error) -> Self {
-        use nortwin::Error::{OutOfOtp, OutOfRange, TimeReversed, ZeroClock};
+        use nortwin::Error::{Ignored, OutOfOtp, OutOfRange, TimeReversed, Unaligned, ZeroClock};
         match error {
-            OutOfRange { .. } | OutOfOtp { .. } | TimeReversed { .. } | ZeroClock => {
-                NortwinResult::NortwinOutOfRange
-            }
+            OutOfRange { .. }
+            | OutOfOtp { .. }
+            | TimeReversed { .. }
+            | Unaligned { .. }
+            | ZeroClock => NortwinResult::NortwinOutOfRange,
+            Ignored { .. } => NortwinResult::NortwinIgnored,
             _ => NortwinResult::NortwinInvalidArgument,
         }
         .because(error)

@@ -3,6 +3,7 @@
 mod check;
 mod exec;
 mod failure;
+mod merge;
 mod options;
 mod output;
 mod parts;
@@ -40,6 +41,8 @@ enum Command {
     Exec(exec::Args),
     /// Say what went wrong in a logic-analyser capture
     Check(check::Args),
+    /// Join the JSON of a power-cut campaign's shards into one report
+    Merge(merge::Args),
     #[command(flatten)]
     Programmer(programmer::Command),
     /// Print a shell's completion script
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
         Command::Serve(args) => serve::main(args),
         Command::Exec(args) => return exec::main(&args),
         Command::Check(args) => check::main(args),
+        Command::Merge(args) => merge::main(args),
         Command::Programmer(command) => programmer::main(command),
         Command::Completions { shell } => print_completions(shell),
     };

@@ -1,11 +1,12 @@
 //! What the power-cut examples share: running each subject under each tearing policy.
 //!
 //! With no arguments an example prints a table, and fails if a result is not the known one. With
-//! a subject and a policy it prints that campaign's earliest failure, and heeds `NORTWIN_REPLAY`.
+//! a subject and a policy it prints each kind of failure in that campaign, and heeds
+//! `NORTWIN_REPLAY`. The policy `all` is atomic, prefix and random together.
 
 use std::process::ExitCode;
 
-use nortwin::explore::{Error, Explorer, Report};
+use nortwin::explore::{Error, Explorer, Report, Steps};
 use nortwin::{Chip, Tearing};
 
 /// Some storage code with its workload and its check.
@@ -22,18 +23,22 @@ pub struct Subject {
 pub fn main(chip: Chip, subjects: &[Subject]) -> ExitCode {
     let explorer = Explorer::new(chip);
     let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let under = |policy: &str| match policy {
+        "all" => Some(explorer.clone().all_policies(true)),
+        _ => Tearing::by_name(policy).map(|tearing| explorer.clone().tearing(tearing)),
+    };
     let chosen = match &arguments[..] {
         [] => return table(&explorer, subjects),
-        [name, policy] => subjects.iter().find(|s| s.name == name).zip(Tearing::by_name(policy)),
+        [name, policy] => subjects.iter().find(|s| s.name == name).zip(under(policy)),
         _ => None,
     };
-    let Some((subject, tearing)) = chosen else {
+    let Some((subject, explorer)) = chosen else {
         let names: Vec<_> = subjects.iter().map(|subject| subject.name).collect();
         let policies: Vec<_> = Tearing::ALL.iter().map(|policy| policy.name()).collect();
-        eprintln!("give no arguments, or {} and {}", names.join("|"), policies.join("|"));
+        eprintln!("give no arguments, or {} and {}|all", names.join("|"), policies.join("|"));
         return ExitCode::from(2);
     };
-    match (subject.explore)(explorer.tearing(tearing)) {
+    match (subject.explore)(explorer.keep_going(true)) {
         Ok(report) => println!("{report}"),
         Err(error) => {
             println!("{error}");
@@ -71,6 +76,27 @@ fn table(explorer: &Explorer, subjects: &[Subject]) -> ExitCode {
         println!("{row}");
     }
     exit
+}
+
+/// Bytes that differ from those of any other `seed`.
+pub fn value(seed: u8, len: usize) -> Vec<u8> {
+    (0..len).map(|index| seed.wrapping_add((index % 251) as u8)).collect()
+}
+
+/// Writes two keys once, so that garbage collection must move them, and then overwrites three
+/// others by turns.
+pub fn overwrites(count: u8) -> Steps {
+    let mut steps = Steps::new();
+    steps.write("serial", value(200, 12)).write("calibration", value(201, 60));
+    for round in 0..count {
+        steps.write(["volume", "network", "schedule"][usize::from(round) % 3], value(round, 200));
+    }
+    steps
+}
+
+/// For errors that implement only `Debug`.
+pub fn debug(error: impl std::fmt::Debug) -> Box<dyn std::error::Error> {
+    format!("{error:?}").into()
 }
 
 #[cfg(doctest)]

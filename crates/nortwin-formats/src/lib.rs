@@ -20,3 +20,9 @@ mod whole_file;
 
 pub use error::Error;
 pub use whole_file::WholeFile;
+
+/// Drops a byte-order mark and turns UTF-16 into UTF-8, for nortwin's own command.
+#[doc(hidden)]
+pub fn decode_text(input: std::fs::File) -> std::io::Result<impl std::io::BufRead> {
+    text::decode(input)
+}

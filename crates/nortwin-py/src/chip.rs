@@ -349,6 +349,23 @@ impl Chip {
         self.try_with(|chip| chip.is_protected(address))
     }
 
+    /// Reads as a driver would, with no SPI framing. Unstable bits read at random.
+    fn block_read(&self, address: u32, count: usize) -> PyResult<Vec<u8>> {
+        let mut bytes = vec![0; check_len(count)?];
+        self.try_with(|chip| chip.block_read(address, &mut bytes))?;
+        Ok(bytes)
+    }
+
+    /// Programs any bytes with no SPI framing, in one cycle for each page, and waits for the last.
+    fn block_program(&self, address: u32, data: Bytes) -> PyResult<()> {
+        self.try_with(|chip| chip.block_program(address, &data.0))
+    }
+
+    /// Erases whole blocks with no SPI framing, and waits for the last.
+    fn block_erase(&self, address: u32, count: usize) -> PyResult<()> {
+        self.try_with(|chip| chip.block_erase(address, count))
+    }
+
     /// Copies bytes out of the array. A running cycle shows only once it has ended.
     fn peek(&self, address: u32, count: usize) -> PyResult<Vec<u8>> {
         let mut bytes = vec![0; check_len(count)?];

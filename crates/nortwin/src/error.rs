@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::words::counted;
-use crate::{Part, Pin, Time};
+use crate::{Part, Pin, Rule, Time};
 
 /// A call that the twin refused. The chip is as it was.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +34,25 @@ pub enum Error {
         len: usize,
         /// The size of the array.
         size: u32,
+    },
+    /// The block-level port was asked to erase something other than whole blocks.
+    #[non_exhaustive]
+    Unaligned {
+        /// The first address asked for.
+        address: u32,
+        /// The number of bytes asked for.
+        len: usize,
+        /// The size of a block.
+        block: u32,
+    },
+    /// The chip ignored the block-level port, and a finding says more. Pages or blocks before this
+    /// address were done.
+    #[non_exhaustive]
+    Ignored {
+        /// Where.
+        address: u32,
+        /// Why.
+        rule: Rule,
     },
     /// The clock was set to 0 Hz.
     ZeroClock,
@@ -66,7 +85,7 @@ impl fmt::Display for Error {
                 f,
                 "{} at 0x{address:06X} would go past the array, which ends at 0x{:06X}",
                 counted(*len as u64, "byte"),
-                size - 1
+                size.saturating_sub(1)
             ),
             Self::OutOfOtp { part, offset, len } => match part.otp() {
                 None => write!(f, "the {part} has no OTP area"),
@@ -77,6 +96,14 @@ impl fmt::Display for Error {
                     otp.size()
                 ),
             },
+            Self::Unaligned { address, len, block } => write!(
+                f,
+                "an erase takes whole blocks of {block} bytes, and {} at 0x{address:06X} are not",
+                counted(*len as u64, "byte")
+            ),
+            Self::Ignored { address, rule } => {
+                write!(f, "the chip ignored the access at 0x{address:06X}; see its finding {rule}")
+            }
             Self::ZeroClock => write!(f, "the clock must be at least 1 Hz"),
             Self::TimeReversed { time, now } => {
                 write!(f, "time cannot go back to {time:?}: the chip is at {now:?}")

@@ -20,6 +20,16 @@ pub enum Event<'a> {
     CycleStarted(&'a Cycle),
     /// The cycle is over, and the array or the status register holds its result.
     CycleEnded(&'a Cycle),
+    /// The block-level port read the array.
+    #[non_exhaustive]
+    BlockRead {
+        /// When.
+        time: Time,
+        /// From where.
+        address: u32,
+        /// How many bytes.
+        len: u32,
+    },
     /// W, TSL, RESET or HOLD changed.
     #[non_exhaustive]
     Pin {

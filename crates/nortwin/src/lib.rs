@@ -22,13 +22,15 @@
 //! | Send bytes and bits | [`Chip::spi`], or [`Chip::select`] and [`Chip::transfer`] |
 //! | Drive pins, with the AC limits checked | [`Chip::set_pin_at`] and [`Chip::q`] |
 //! | Run an embedded-hal driver | [`Twin`] |
+//! | Run storage code with no driver | [`Chip::block_read`], or [`Twin::blocks`] |
 //! | Find the power cut that breaks your storage | `explore::Explorer` |
 //! | Follow a real chip through a capture | [`monitor`] |
 //!
 //! The caller supplies the time, so a 68 s erase costs no waiting. The same inputs and seed give
-//! the same bytes on every platform. The crate touches no file, socket or terminal.
+//! the same bytes on every platform. Only the explorer touches files or starts processes.
 //!
-//! The feature `explore`, on by default, builds the explorer and brings in `rayon`.
+//! The feature `explore`, on by default, builds the explorer and brings in `rayon`, `serde` and
+//! a few smaller crates.
 
 mod cells;
 mod chip;

@@ -162,7 +162,8 @@ impl fmt::Display for Rule {
 }
 
 /// A set of rules.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "explore", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct RuleSet(u128);
 
 const _: () = assert!(Rule::ALL.len() <= u128::BITS as usize);

@@ -23,6 +23,8 @@ pub struct Stats {
     pub(crate) metered_until: Time,
     /// How long S was low since then, in transactions that have ended.
     pub(crate) selected: Time,
+    /// The reads of the block-level port that may have met an unstable bit.
+    pub(crate) shaky_reads: u64,
 }
 
 /// The counts by instruction. A fork copies those of the commonest, and shares the others.
@@ -46,11 +48,16 @@ impl Stats {
 
     #[inline]
     pub(crate) fn note_executed(&mut self, instruction: Instruction) {
+        *self.count_mut(instruction as usize) += 1;
+    }
+
+    #[inline]
+    fn count_mut(&mut self, instruction: usize) -> &mut u64 {
         let Executed { common, others } = &mut self.executed;
-        match (instruction as usize).checked_sub(COMMON) {
-            None => common[instruction as usize] += 1,
+        match instruction.checked_sub(COMMON) {
+            None => &mut common[instruction],
             Some(index) => {
-                Arc::make_mut(others.get_or_insert_with(|| [0; OTHERS].into()))[index] += 1
+                &mut Arc::make_mut(others.get_or_insert_with(|| [0; OTHERS].into()))[index]
             }
         }
     }
@@ -72,5 +79,31 @@ impl Stats {
     /// each state, over the simulated time spent in it.
     pub fn max_charge_coulombs(&self) -> f64 {
         self.charge as f64 / (PS_PER_SECOND as f64 * 1e6)
+    }
+}
+
+/// The totals as a list of numbers, for the explorer's journal. They must be up to date.
+#[cfg(feature = "explore")]
+impl Stats {
+    pub(crate) fn totals(&self) -> impl Iterator<Item = u128> {
+        let counts = [self.transactions, self.ignored, self.cycles].into_iter();
+        let wide = [self.charge, self.busy.as_ps(), self.metered_until.as_ps()];
+        wide.into_iter()
+            .chain(counts.chain(Instruction::ALL.iter().map(|&it| self.count(it))).map(u128::from))
+    }
+
+    /// The sum wraps, so a total can fall too.
+    pub(crate) fn add_to_total(&mut self, place: usize, growth: u128) {
+        let later = |time: Time| Time::from_ps(time.as_ps().wrapping_add(growth));
+        let count = match place {
+            0 => return self.charge = self.charge.wrapping_add(growth),
+            1 => return self.busy = later(self.busy),
+            2 => return self.metered_until = later(self.metered_until),
+            3 => &mut self.transactions,
+            4 => &mut self.ignored,
+            5 => &mut self.cycles,
+            _ => self.count_mut(place - 6),
+        };
+        *count = count.wrapping_add(growth as u64);
     }
 }

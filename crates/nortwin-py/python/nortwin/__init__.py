@@ -12,7 +12,7 @@ b'\xff\xff'
 'write-not-enabled'
 """
 
-from nortwin._explore import Explorer, Failure, Promises
+from nortwin._explore import Explorer, Failure, Promises, Store
 from nortwin._native import (
     PARTS,
     Chip,
@@ -20,11 +20,13 @@ from nortwin._native import (
     Cycle,
     Finding,
     Findings,
+    Kind,
     Lifetime,
     Part,
     Report,
     Stalled,
     Stats,
+    Steps,
     Time,
     __version__,
 )
@@ -39,6 +41,7 @@ __all__ = [
     "Failure",
     "Finding",
     "Findings",
+    "Kind",
     "Lifetime",
     "Part",
     "Promises",
@@ -46,6 +49,8 @@ __all__ = [
     "SpiDev",
     "Stalled",
     "Stats",
+    "Steps",
+    "Store",
     "Time",
     "__version__",
 ]

@@ -1,5 +1,8 @@
 //! The memory array: sparse, and shared between forks until one of them writes.
 
+#[cfg(feature = "explore")]
+pub(crate) mod compare;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -15,6 +18,8 @@ const SECTOR: usize = SECTOR_SIZE as usize;
 pub(crate) struct Array {
     sectors: Arc<[Option<Arc<Sector>>]>,
     initial_erase_count: u32,
+    /// Whether any bit has ever been unstable.
+    may_be_unstable: bool,
 }
 
 #[derive(Clone)]
@@ -52,7 +57,12 @@ fn page_index(address: u32) -> usize {
 
 impl Array {
     pub(crate) fn new(initial_erase_count: u32) -> Self {
-        Self { sectors: Arc::default(), initial_erase_count }
+        Self { sectors: Arc::default(), initial_erase_count, may_be_unstable: false }
+    }
+
+    #[inline]
+    pub(crate) fn may_be_unstable(&self) -> bool {
+        self.may_be_unstable
     }
 
     #[inline]
@@ -146,6 +156,7 @@ impl Array {
         for (at, within, place) in pieces(address, bits.len()) {
             let bits = &bits[place];
             if bits.iter().any(|&byte| byte != 0) {
+                self.may_be_unstable = true;
                 let unstable = &mut self.block_mut(at).unstable;
                 unstable.get_or_insert_with(|| Box::new([0; BLOCK]))[within].copy_from_slice(bits);
             }

@@ -157,7 +157,7 @@ impl Chip {
         }
         self.show_readiness();
         self.watchers.tell(Event::CycleEnded(&Cycle { end: self.now, interrupted, ..cycle }));
-        self.signal(Signal::CycleEnded);
+        self.signal(Signal::CycleEnded { interrupted });
         self.set_alarm();
     }
 

@@ -1,6 +1,7 @@
 //! The one state machine. Each file adds one side of it to [`Chip`].
 
 mod answer;
+mod blocks;
 mod builder;
 mod bus;
 mod control;
@@ -13,6 +14,8 @@ mod lacking;
 mod lanes;
 mod meter;
 mod observe;
+#[cfg(feature = "explore")]
+mod outage;
 mod pins;
 mod power;
 mod program;

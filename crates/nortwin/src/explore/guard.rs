@@ -10,15 +10,15 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use crate::hal::watchdog::{Stalled, Watchdog};
-use crate::{Chip, Time, Twin};
+use crate::hal::watchdog::{Patience, Stalled, Watchdog};
+use crate::{Chip, Twin};
 
 /// What a workload and a check return. A panic in a check counts as an error too.
 pub type Outcome = Result<(), Box<dyn std::error::Error>>;
 
-/// A twin that [stalls](Stalled) after this many idle calls, or this much time.
-pub(super) fn watched(chip: Chip, allowed_calls: u64, time: Option<Time>) -> Twin {
-    let watchdog = Watchdog::new(&chip, allowed_calls, time);
+/// A twin that [stalls](Stalled) when the watchdog says so.
+pub(super) fn watched(chip: Chip, patience: Patience) -> Twin {
+    let watchdog = Watchdog::new(&chip, patience);
     let twin = Twin::new(chip);
     twin.lock().watchdog = Some(watchdog);
     twin
@@ -37,7 +37,7 @@ thread_local! {
 
 /// Thousands of checks may panic, and the report shows the one that matters. Other threads' panics
 /// go to the hook that was there before.
-fn install_panic_hook() {
+pub(super) fn install_panic_hook() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
         let earlier = panic::take_hook();
@@ -61,7 +61,7 @@ pub(super) fn guarded(quiet: bool, code: impl FnOnce() -> Outcome) -> Result<(),
     result.unwrap_or_else(|payload| Err(describe_panic(&*payload)))
 }
 
-fn describe_error(error: &dyn std::error::Error) -> String {
+pub(super) fn describe_error(error: &dyn std::error::Error) -> String {
     let causes = std::iter::successors(error.source(), |cause| cause.source());
     causes.fold(error.to_string(), |text, cause| format!("{text}: {cause}"))
 }

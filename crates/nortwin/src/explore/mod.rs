@@ -5,7 +5,8 @@
 //! power, and holds it to the promises made by the time of the cut.
 //!
 //! The workload runs once. The explorer forks the chip before, inside and after every cycle, and
-//! checks the forks on all cores.
+//! checks the forks on all cores. For a key-value store or a file system there is no need to write
+//! either piece: see [`Explorer::run_key_values`].
 //!
 //! ```
 //! use nortwin::explore::{Explorer, Promises};
@@ -44,21 +45,46 @@
 //! | `NORTWIN_REPLAY=token` | Runs the one cut that a [`Failure`] names, on the calling thread |
 //! | `NORTWIN_SHARD=i/n` | Runs every `n`th cut, for `i` from 1 to `n` in a CI matrix |
 
+mod accesses;
 mod campaign;
+mod choice;
+mod cut;
+mod failure;
+mod feed;
 mod guard;
+mod journal;
+mod kind;
+mod ledger;
+mod pattern;
+mod plan;
 mod point;
+mod process;
 mod promises;
+mod repeats;
 mod report;
+mod results;
 mod run;
+mod runner;
 mod settings;
+mod site;
+mod spool;
+mod store;
+mod summary;
 mod survey;
+mod timeline;
 mod token;
 mod trial;
+mod workers;
 
 pub use crate::hal::watchdog::Stalled;
+pub use cut::Cut;
+pub use failure::{Error, Failure};
 pub use guard::Outcome;
+pub use kind::Kind;
 pub use point::Moment;
 pub use promises::Promises;
-pub use report::{Cut, Error, Failure, Report};
-pub use settings::Explorer;
+pub use report::Report;
+pub use settings::{Explorer, Serialized};
+pub use store::{Steps, Store};
+pub use summary::Summary;
 pub use token::Token;

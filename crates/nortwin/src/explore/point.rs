@@ -21,16 +21,52 @@ pub enum Moment {
     After,
     /// After the last cycle, when the code has returned.
     End,
+    /// As the cycle has just been suspended for the first time.
+    Suspended,
+}
+
+impl Moment {
+    /// Whether the cycle is under way, so that each seed tears it differently.
+    pub(super) fn is_inside(self) -> bool {
+        !matches!(self, Self::Before | Self::After | Self::End)
+    }
+
+    /// The moment as one number, which is part of a cut's seed.
+    pub(super) fn number(self) -> u16 {
+        match self {
+            Self::During(thousandths) => thousandths,
+            named => 1000 + WORDS.iter().take_while(|word| word.0 != named).count() as u16,
+        }
+    }
+
+    pub(super) fn from_number(number: u16) -> Option<Self> {
+        match number.checked_sub(1000) {
+            None => Some(Self::During(number)),
+            Some(place) => WORDS.get(usize::from(place)).map(|word| word.0),
+        }
+    }
+
+    /// Its spelling in a token.
+    pub(super) fn word(self) -> String {
+        let named = WORDS.iter().find(|word| word.0 == self);
+        named.map_or_else(|| self.number().to_string(), |word| word.1.into())
+    }
 }
 
 /// Each moment but `During`, with its word in a token. A moment's place here is part of its seed.
-const WORDS: [(Moment, &str); 5] = [
+const WORDS: [(Moment, &str); 6] = [
     (Moment::Before, "before"),
     (Moment::FirstBit, "first"),
     (Moment::AllButOneBit, "last"),
     (Moment::After, "after"),
     (Moment::End, "end"),
+    (Moment::Suspended, "suspended"),
 ];
+
+/// A policy's place in [`Tearing::ALL`], where the mildest is first.
+pub(super) fn harshness(tearing: Tearing) -> usize {
+    Tearing::ALL.iter().take_while(|&&milder| milder != tearing).count()
+}
 
 fn letter(tearing: Tearing) -> &'static str {
     &tearing.name()[..1]
@@ -39,7 +75,7 @@ fn letter(tearing: Tearing) -> &'static str {
 /// One cut of one run. As a token it is `cycle.moment.policy` and the seed, as in `17.375.r2`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Point {
-    /// The cycles started by then.
+    /// The number of the cycle, or at the end how many there were.
     pub(super) cycle: u64,
     pub(super) moment: Moment,
     pub(super) tearing: Tearing,
@@ -49,14 +85,10 @@ pub(super) struct Point {
 impl Point {
     /// The seed that tears this cut, given the chip's.
     pub(super) fn seed(&self, chip_seed: u64) -> u64 {
-        let moment = match self.moment {
-            Moment::During(thousandths) => thousandths.into(),
-            named => 1000 + WORDS.iter().take_while(|word| word.0 != named).count() as u64,
-        };
-        draw(draw(draw(chip_seed, self.cycle), moment), self.variant.into())
+        draw(draw(draw(chip_seed, self.cycle), self.moment.number().into()), self.variant.into())
     }
 
-    fn parse(text: &str) -> Option<Self> {
+    pub(super) fn parse(text: &str) -> Option<Self> {
         let (cycle, rest) = text.split_once('.')?;
         let (moment, rest) = rest.split_once('.')?;
         let (policy, variant) = rest.split_at_checked(1)?;
@@ -82,11 +114,6 @@ impl Point {
 
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.", self.cycle)?;
-        if let Moment::During(thousandths) = self.moment {
-            write!(f, "{thousandths}")?;
-        }
-        let word = WORDS.iter().find(|word| word.0 == self.moment).map_or("", |word| word.1);
-        write!(f, "{word}.{}{}", letter(self.tearing), self.variant)
+        write!(f, "{}.{}.{}{}", self.cycle, self.moment.word(), letter(self.tearing), self.variant)
     }
 }

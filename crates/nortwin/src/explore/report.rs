@@ -1,26 +1,83 @@
-//! What a campaign tells its user.
+//! How much a campaign tried.
 
 use std::fmt;
 
-use super::point::Moment;
-use super::survey::Site;
+use serde::{Deserialize, Serialize};
+
 use crate::words::counted;
-use crate::{Chip, Cycle, Instruction, Tearing, Time};
+
+const LISTED_GAPS: usize = 6;
 
 /// How much was tried.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The workload's write, program and erase cycles.
     pub cycles: u64,
-    /// The cuts of the workload that were checked.
+    /// The cuts of the workload that were checked, repeats included.
     pub cuts: u64,
-    /// The cuts of the recovery that were checked.
+    /// The cuts of the recovery that were checked, repeats included.
     pub recovery_cuts: u64,
     /// The cuts of the workload that failed, at once or after a cut of their recovery.
     pub failed: u64,
-    /// The cuts that the budget left out.
+    /// The cuts that the budget or the sample left out.
     pub skipped: u64,
+    /// The cuts that left a chip and a record which had been checked, and took over that result.
+    pub repeats: u64,
+    /// The cuts of the workload in the whole campaign, with no sample, shard, budget or early end.
+    pub planned: u64,
+    /// The cycles in which no cut was tried.
+    pub unreached: u64,
+    /// The first runs of them, as first and last cycle. Zeros fill the rest.
+    #[serde(skip)]
+    gaps: [(u64, u64); LISTED_GAPS],
+    #[serde(skip)]
+    pub(super) scope: Scope,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Scope {
+    #[default]
+    Whole,
+    Sample,
+    Token,
+}
+
+impl Report {
+    /// Takes, for each cycle in order, whether a cut was tried in it.
+    pub(super) fn set_reached(&mut self, reached: impl Iterator<Item = bool>) {
+        (self.unreached, self.gaps) = Default::default();
+        let mut used = 0;
+        for (cycle, _) in (1..=self.cycles).zip(reached).filter(|&(_, reached)| !reached) {
+            self.unreached += 1;
+            if let Some(gap) = self.gaps[..used].last_mut().filter(|gap| gap.1 + 1 == cycle) {
+                gap.1 = cycle;
+            } else if used < LISTED_GAPS {
+                self.gaps[used] = (cycle, cycle);
+                used += 1;
+            }
+        }
+    }
+
+    fn write_share(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Rounded down, so that only all of it reads as 100%.
+        let thousandths = u128::from(self.cuts) * 1000 / u128::from(self.planned);
+        write!(f, "; that is {}% of all {} cuts, and ", thousandths as f64 / 10.0, self.planned)?;
+        if self.unreached == 0 {
+            return write!(f, "it reached every cycle");
+        }
+        let gaps = || self.gaps.iter().take_while(|gap| gap.0 > 0);
+        let names = gaps().map(|&(first, last)| match first == last {
+            true => first.to_string(),
+            false => format!("{first} to {last}"),
+        });
+        let names = Vec::from_iter(names).join(", ");
+        write!(f, "it never reached {}: {names}", counted(self.unreached, "cycle"))?;
+        match self.unreached - gaps().map(|(first, last)| last - first + 1).sum::<u64>() {
+            0 => Ok(()),
+            more => write!(f, " and {more} more"),
+        }
+    }
 }
 
 impl fmt::Display for Report {
@@ -31,205 +88,16 @@ impl fmt::Display for Report {
         }
         write!(f, ", {} failed", self.failed)?;
         if self.skipped > 0 {
-            write!(f, ", {} more left out by the budget", self.skipped)?;
+            let limit = if self.scope == Scope::Sample { "sample" } else { "budget" };
+            write!(f, ", {} more left out by the {limit}", self.skipped)?;
         }
-        Ok(())
-    }
-}
-
-/// Why a campaign did not pass. `Debug` prints it as `Display` does, so `unwrap` reads well.
-#[non_exhaustive]
-pub enum Error {
-    /// A check failed after a cut.
-    Failed(Box<Failure>),
-    /// The workload failed, panicked or stalled, with no cut to blame.
-    Workload(String),
-    /// A shard or a token makes no sense, or threads cannot be started.
-    Setting(String),
-}
-
-impl Error {
-    /// The failing cut, if that is what this is.
-    pub fn failure(&self) -> Option<&Failure> {
-        match self {
-            Self::Failed(failure) => Some(failure),
-            _ => None,
+        if self.repeats > 0 {
+            write!(f, "; {} left a state that was already checked", self.repeats)?;
         }
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Failed(failure) => failure.fmt(f),
-            Self::Workload(cause) => write!(f, "the workload failed with no power cut: {cause}"),
-            Self::Setting(why) => f.write_str(why),
+        match self.scope {
+            Scope::Token => write!(f, "; only the cut that the token names was tried"),
+            _ if self.cuts < self.planned => self.write_share(f),
+            _ => Ok(()),
         }
-    }
-}
-
-impl fmt::Debug for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-impl std::error::Error for Error {}
-
-/// The earliest cut after which the check failed.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Failure {
-    /// What the check returned or panicked with.
-    pub cause: String,
-    /// Names this cut for `NORTWIN_REPLAY` and [`Explorer::replay`](super::Explorer::replay).
-    pub token: String,
-    /// The cut of the workload and, if it took two, the cut of the recovery.
-    pub cuts: Vec<Cut>,
-    /// The chip as the failing check got it. Save [`Chip::image`] to keep the torn image.
-    pub chip: Chip,
-    /// How much was tried: up to this cut, or all of it when told to keep going.
-    pub report: Report,
-}
-
-/// One power cut. The bytes are those of the cycle's range, or for WRSR the status register.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Cut {
-    /// The number of the cycle in its run, from 1.
-    pub cycle_number: u64,
-    /// The cycle, unless the moment is [`Moment::End`].
-    pub cycle: Option<Cycle>,
-    /// When in the cycle power failed.
-    pub moment: Moment,
-    /// The same in the chip's time.
-    pub time: Time,
-    /// The policy that tore the data.
-    pub tearing: Tearing,
-    /// The bytes before the cycle.
-    pub before: Vec<u8>,
-    /// The bytes after the cut.
-    pub after: Vec<u8>,
-    /// The bytes that the whole cycle would have left.
-    pub intended: Vec<u8>,
-    /// The bits of `after` that read at random.
-    pub unstable: Vec<u8>,
-}
-
-/// A failed check: the cut of the workload, perhaps one of the recovery, and what the check said.
-pub(super) struct Fault {
-    pub(super) sites: Vec<Site>,
-    pub(super) cause: String,
-}
-
-impl Failure {
-    pub(super) fn of(Fault { sites, cause }: Fault, report: Report, cold_start: bool) -> Error {
-        let points: Vec<_> = sites.iter().map(|site| site.point.to_string()).collect();
-        Error::Failed(Box::new(Self {
-            cause,
-            token: points.join("+"),
-            cuts: sites.iter().map(Cut::at).collect(),
-            chip: sites[sites.len() - 1].cut(cold_start),
-            report,
-        }))
-    }
-}
-
-impl Cut {
-    fn at(site: &Site) -> Self {
-        let start = site.cycle_start.as_deref().unwrap_or(&site.chip);
-        let range = start.running_cycle().map_or(0..0, |cycle| cycle.range.clone());
-        let bytes = |chip: &Chip| match start.running_cycle() {
-            Some(cycle) if cycle.instruction == Instruction::Wrsr => {
-                vec![chip.status().0 & chip.part().nonvolatile_status_mask()]
-            }
-            _ => {
-                let mut bytes = vec![0; range.len()];
-                chip.peek(range.start, &mut bytes).expect("a cycle stays inside the array");
-                bytes
-            }
-        };
-        let (torn, mut whole) = (site.cut(true), start.fork());
-        whole.complete_cycle();
-        let after = bytes(&torn);
-        let mut unstable = vec![0; after.len()];
-        torn.cells().unstable_bits(range.start, &mut unstable[..range.len()]);
-        Self {
-            cycle_number: site.point.cycle,
-            cycle: start.running_cycle().cloned(),
-            moment: site.point.moment,
-            time: site.chip.now(),
-            tearing: site.point.tearing,
-            before: bytes(start),
-            after,
-            intended: bytes(&whole),
-            unstable,
-        }
-    }
-
-    /// Shows a few rows: those that are neither old nor new, or else the first that change.
-    fn write_bytes(&self, f: &mut fmt::Formatter<'_>, cycle: &Cycle) -> fmt::Result {
-        const WIDTH: usize = 16;
-        const MOST_ROWS: usize = 3;
-        let row = |bytes: &'_ [u8], at: usize| bytes[at..bytes.len().min(at + WIDTH)].to_vec();
-        let differs = |other: &[u8], at| row(&self.after, at) != row(other, at);
-        let shaky = |at| row(&self.unstable, at).iter().any(|&bits| bits != 0);
-        let starts = || (0..self.after.len()).step_by(WIDTH);
-        let torn =
-            |&at: &usize| differs(&self.before, at) && differs(&self.intended, at) || shaky(at);
-        let mut rows: Vec<_> = starts().filter(torn).collect();
-        if rows.is_empty() {
-            rows.extend(
-                starts().filter(|&at| differs(&self.before, at) || differs(&self.intended, at)),
-            );
-        }
-        for &at in rows.iter().take(MOST_ROWS) {
-            let mut place = match cycle.instruction {
-                Instruction::Wrsr => "status".into(),
-                _ => format!("0x{:06X}", cycle.range.start as usize + at),
-            };
-            let lines =
-                [("before", &self.before), ("intended", &self.intended), ("after", &self.after)];
-            for (label, bytes) in
-                lines.into_iter().chain(shaky(at).then_some(("unstable", &self.unstable)))
-            {
-                write!(f, "\n    {:8}  {label:8} ", std::mem::take(&mut place))?;
-                row(bytes, at).iter().try_for_each(|byte| write!(f, " {byte:02X}"))?;
-            }
-        }
-        match rows.len().saturating_sub(MOST_ROWS) {
-            0 => Ok(()),
-            more => write!(f, "\n    and {}", counted(more as u64, "more row")),
-        }
-    }
-}
-
-impl fmt::Display for Cut {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(cycle) = &self.cycle else {
-            return write!(f, "after it had returned, at {}", self.time);
-        };
-        let unit = if self.tearing == Tearing::Prefix { "byte" } else { "bit" };
-        write!(f, "cycle {}, {cycle}, ", self.cycle_number)?;
-        match self.moment {
-            Moment::Before => write!(f, "before it changed anything")?,
-            Moment::FirstBit => write!(f, "with one {unit} done")?,
-            Moment::During(thousandths) => write!(f, "{}% through", f64::from(thousandths) / 10.0)?,
-            Moment::AllButOneBit => write!(f, "with all but one {unit} done")?,
-            Moment::After | Moment::End => write!(f, "just as it ended")?,
-        }
-        write!(f, " ({} tearing, at {})", self.tearing, self.time)?;
-        self.write_bytes(f, cycle)
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "a power cut broke the check: {}", self.cause)?;
-        for (run, cut) in ["workload", "recovery"].into_iter().zip(&self.cuts) {
-            writeln!(f, "  cut in the {run}: {cut}")?;
-        }
-        writeln!(f, "  tried: {}", self.report)?;
-        write!(f, "  replay it alone with NORTWIN_REPLAY={}", self.token)
     }
 }

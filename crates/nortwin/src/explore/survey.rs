@@ -1,153 +1,127 @@
-//! Forks a running chip at every place where it is to be cut.
+//! Marks a running chip at every moment at which it is to be cut.
 
-use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
 
 use super::guard::lock;
-use super::point::{Moment, Point};
-use crate::cells::tearing::{Progress, WHOLE};
+use super::plan::Plan;
+use super::point::Moment;
+use crate::chip::state::outage::Outage;
 use crate::chip::state::watchers::Signal;
-use crate::{Chip, Level, Pin, Tearing, Time, Twin};
+use crate::{Chip, Cycle, Tearing, Time, Twin};
 
-/// The cuts to make inside each cycle.
-#[derive(Clone)]
-pub(super) struct Plan {
-    tearing: Tearing,
-    /// In order of time.
-    inside: Arc<[Moment]>,
-    variants: RangeInclusive<u32>,
+/// A moment at which there are cuts.
+pub(super) struct Mark {
+    /// The number of the cycle, or at the end how many there were.
+    pub(super) cycle: u64,
+    pub(super) moment: Moment,
+    pub(super) outage: Arc<Outage>,
+    /// If the run itself has just cut the cycle short, by a reset or its own power cut: how that tore.
+    pub(super) interrupted: Option<Tearing>,
 }
 
-impl Plan {
-    pub(super) fn new(tearing: Tearing, moments: u16, seeds: u32) -> Self {
-        let middle_of =
-            |slice| (1000 * (2 * u32::from(slice) + 1) / (2 * u32::from(moments))) as u16;
-        let during = (0..moments).map(|slice| Moment::During(middle_of(slice)));
-        let inside = match tearing {
-            // Nothing tears, but a promise made before the cycle has ended is still broken.
-            Tearing::Atomic => [Moment::During(999)].into(),
-            _ => {
-                [Moment::FirstBit].into_iter().chain(during).chain([Moment::AllButOneBit]).collect()
-            }
-        };
-        let seeded = !matches!(tearing, Tearing::Atomic | Tearing::Prefix);
-        Self { tearing, inside, variants: 0..=if seeded { seeds - 1 } else { 0 } }
-    }
-
-    /// A small plan that includes this point.
-    pub(super) fn around(point: Point) -> Self {
-        let outside = matches!(point.moment, Moment::Before | Moment::After | Moment::End);
-        let inside = Some(point.moment).filter(|_| !outside).into_iter().collect();
-        Self { tearing: point.tearing, inside, variants: point.variant..=point.variant }
-    }
+/// When a moment of a running cycle comes.
+pub(super) fn time_of(moment: Moment, cycle: &Cycle) -> Option<Time> {
+    let length = cycle.busy_time().as_ps();
+    let offset = match moment {
+        Moment::Before | Moment::FirstBit => 0,
+        Moment::During(thousandths) => length * u128::from(thousandths) / 1000,
+        Moment::AllButOneBit => length.saturating_sub(1),
+        Moment::After => length,
+        Moment::End | Moment::Suspended => return None,
+    };
+    Some(cycle.start + cycle.paused + Time::from_ps(offset))
 }
 
-/// A cut that is yet to be made.
-#[derive(Clone)]
-pub(super) struct Site {
-    pub(super) point: Point,
-    /// The chip at the moment of the cut.
-    pub(super) chip: Arc<Chip>,
-    /// The chip as the cycle started.
-    pub(super) cycle_start: Option<Arc<Chip>>,
-}
-
-impl Site {
-    /// The chip once power has failed here and come back, with no findings.
-    pub(super) fn cut(&self, cold_start: bool) -> Chip {
-        let mut chip = self.chip.fork();
-        chip.set_seed(self.point.seed(chip.options().seed));
-        chip.set_tearing(self.point.tearing);
-        chip.tear_cycle(match self.point.moment {
-            Moment::FirstBit => Progress::FirstBit,
-            Moment::During(thousandths) => {
-                Progress::Fraction(WHOLE * u64::from(thousandths) / 1000)
-            }
-            Moment::AllButOneBit => Progress::AllButOneBit,
-            Moment::Before | Moment::After | Moment::End => Progress::Fraction(0),
-        });
-        chip.power_off();
-        // The host lost power too, and lets go of the pins that would stop the chip from listening.
-        chip.deselect();
-        for pin in [Pin::Reset, Pin::Hold] {
-            if chip.pin(pin) == Some(Level::Low) {
-                chip.set_pin(pin, Level::High).expect("the part has the pin");
-            }
-        }
-        chip.power_on();
-        if !cold_start {
-            chip.wait_ready();
-        }
-        chip.take_findings();
-        chip
-    }
+/// A cycle that has started and not ended.
+struct Open {
+    number: u64,
+    /// The place in `timed` of its next moment.
+    next: usize,
+    was_suspended: bool,
 }
 
 struct Survey<F> {
-    plan: Plan,
+    timed: Arc<[Moment]>,
     found: F,
     cycles: u64,
-    cycle_start: Option<Arc<Chip>>,
-    /// The place in `plan.inside` of the next moment.
-    next: usize,
+    /// A suspended cycle lies under the program that runs meanwhile.
+    open: Vec<Open>,
 }
 
-impl<F: FnMut(Site)> Survey<F> {
-    fn hand_over(&mut self, chip: Arc<Chip>, moment: Moment, variants: RangeInclusive<u32>) {
-        for variant in variants {
-            let point = Point { cycle: self.cycles, moment, tearing: self.plan.tearing, variant };
-            (self.found)(Site { point, chip: chip.clone(), cycle_start: self.cycle_start.clone() });
-        }
+impl<F: FnMut(Mark)> Survey<F> {
+    fn mark(&mut self, chip: &Chip, cycle: u64, moment: Moment, interrupted: bool) {
+        let interrupted = interrupted.then_some(chip.options().tearing);
+        (self.found)(Mark { cycle, moment, outage: Arc::new(chip.outage()), interrupted });
     }
 
     fn on_signal(&mut self, chip: &Chip, signal: Signal) -> Option<Time> {
-        let fork = Arc::new(chip.fork());
         match signal {
             Signal::CycleStarted => {
-                (self.cycles, self.next) = (self.cycles + 1, 0);
-                self.cycle_start = Some(fork.clone());
-                self.hand_over(fork, Moment::Before, 0..=0);
+                // A chip that was restored from a fork has dropped its cycles without a word.
+                self.open.truncate(chip.suspended_cycle().iter().len());
+                self.cycles += 1;
+                self.open.push(Open { number: self.cycles, next: 0, was_suspended: false });
+                self.mark(chip, self.cycles, Moment::Before, false);
             }
             Signal::Due => {
-                self.hand_over(fork, self.plan.inside[self.next], self.plan.variants.clone());
-                self.next += 1;
+                let open = self.open.last_mut()?;
+                let (number, moment) = (open.number, self.timed[open.next]);
+                open.next += 1;
+                self.mark(chip, number, moment, false);
             }
-            Signal::CycleSuspended | Signal::CycleResumed => {}
-            Signal::CycleEnded => self.hand_over(fork, Moment::After, 0..=0),
+            Signal::CycleSuspended => {
+                let open = self.open.last_mut().filter(|open| !open.was_suspended)?;
+                open.was_suspended = true;
+                let number = open.number;
+                self.mark(chip, number, Moment::Suspended, false);
+            }
+            Signal::CycleResumed => {}
+            Signal::CycleEnded { interrupted } => {
+                // One that was running before the run began is number 0.
+                let number = self.open.pop().map_or(0, |open| open.number);
+                self.mark(chip, number, Moment::After, interrupted);
+            }
         }
-        let cycle = chip.running_cycle()?;
-        let length = cycle.busy_time().as_ps();
-        let offset = match *self.plan.inside.get(self.next)? {
-            Moment::During(thousandths) => length * u128::from(thousandths) / 1000,
-            Moment::AllButOneBit => length.saturating_sub(1),
-            _ => 0,
-        };
-        Some(cycle.start + cycle.paused + Time::from_ps(offset))
+        time_of(*self.timed.get(self.open.last()?.next)?, chip.running_cycle()?)
     }
 }
 
-/// Runs `code`, and passes each site in it to `found` at the moment of that site. It gives the
-/// result of `code` and the number of cycles.
+/// Runs `code`, and passes each mark in it to `found` at the moment of that mark.
 pub(super) fn survey<T>(
     twin: &Twin,
-    plan: Plan,
-    found: impl FnMut(Site) + Send + 'static,
+    plan: &Plan,
+    found: impl FnMut(Mark) + Send + 'static,
     code: impl FnOnce() -> T,
-) -> (T, u64) {
-    let survey =
-        Arc::new(Mutex::new(Survey { plan, found, cycles: 0, cycle_start: None, next: 0 }));
+) -> T {
+    let survey = Arc::new(Mutex::new(Survey {
+        timed: plan.timed.clone(),
+        found,
+        cycles: 0,
+        open: Vec::new(),
+    }));
     let probed = survey.clone();
-    let probe = move |chip: &Chip, signal| lock(&probed).on_signal(chip, signal);
-    twin.lock().chip.set_probe(Some(Box::new(probe)));
+    let mut shared = twin.lock();
+    shared
+        .chip
+        .set_probe(Some(Box::new(move |chip, signal| lock(&probed).on_signal(chip, signal))));
+    shared.end_survey = Some(Box::new(move |chip| {
+        // Code that returns in the middle of a cycle has made its last promises too soon.
+        chip.wait_ready();
+        chip.set_probe(None);
+        let survey = &mut *lock(&survey);
+        survey.mark(chip, survey.cycles, Moment::End, false);
+    }));
+    drop(shared);
 
     let result = code();
+    end_survey(twin);
+    result
+}
 
-    let chip = &mut twin.lock().chip;
-    // Code that returns in the middle of a cycle has made its last promises too soon.
-    chip.wait_ready();
-    chip.set_probe(None);
-    let mut survey = lock(&survey);
-    survey.cycle_start = None;
-    survey.hand_over(Arc::new(chip.fork()), Moment::End, 0..=0);
-    (result, survey.cycles)
+/// Makes the last mark now, if the twin is being surveyed.
+pub(super) fn end_survey(twin: &Twin) {
+    let shared = &mut *twin.lock();
+    if let Some(end) = shared.end_survey.take() {
+        end(&mut shared.chip);
+    }
 }

@@ -1,11 +1,11 @@
 //! The cut that a token names, made on a chip that is in use.
 
 use std::str::FromStr;
-use std::sync::Arc;
 
+use super::failure::Error;
 use super::point::{Moment, Point};
-use super::report::Error;
-use super::survey::Site;
+use super::site::Site;
+use super::survey::time_of;
 use crate::{Chip, Time};
 
 /// One cut, such as `17.375.r2`, for a host that runs on its own, as in an emulator. It tears the
@@ -57,17 +57,12 @@ impl Token {
     /// When to cut, if the running cycle is the token's. The token counts from the cycle after the
     /// chip's first `cycles_before`. A cut at the `end` of a workload is never due.
     pub fn due(&self, chip: &Chip, cycles_before: u64) -> Option<Time> {
-        let number = chip.cycles_started().checked_sub(cycles_before)?;
-        let cycle = chip.running_cycle().filter(|_| number == self.0.cycle)?;
-        let length = (cycle.end - cycle.start).as_ps();
-        let offset = match self.0.moment {
-            Moment::Before | Moment::FirstBit => 0,
-            Moment::During(thousandths) => length * u128::from(thousandths) / 1000,
-            Moment::AllButOneBit => length.saturating_sub(1),
-            Moment::After => length,
-            Moment::End => return None,
-        };
-        Some(cycle.start + Time::from_ps(offset))
+        let is_suspended = self.0.moment == Moment::Suspended;
+        match chip.serial_of_cycle(is_suspended)?.checked_sub(cycles_before)? {
+            number if number != self.0.cycle => None,
+            _ if is_suspended => Some(chip.now()),
+            _ => time_of(self.0.moment, chip.running_cycle()?),
+        }
     }
 
     /// Tears the running cycle as the token says, however far it has really got. The chip is left
@@ -77,7 +72,9 @@ impl Token {
         if matches!(self.0.moment, Moment::After | Moment::End) {
             chip.advance_to(chip.busy_until().unwrap_or_default());
         }
-        let torn = Site { point: self.0, chip: Arc::new(chip.fork()), cycle_start: None }.cut(true);
+        let mut torn = Site::alone(self.0, chip).tear();
+        torn.power_on();
+        torn.take_findings();
         // A fork has no observer, and this chip's must hear of the cut.
         chip.power_off();
         chip.deselect();

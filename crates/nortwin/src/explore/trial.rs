@@ -1,104 +1,165 @@
-//! One cut and its check, and the replay of a token.
+//! One cut and its check, with the cuts of its recovery.
 
-use std::sync::mpsc;
+use std::io;
 
+use serde::{Deserialize, Serialize};
+
+use super::accesses::Accesses;
 use super::guard::{Outcome, guarded, watched};
+use super::journal::{self, Shelf};
+use super::plan::Plan;
 use super::point::Point;
 use super::promises::Promises;
-use super::report::{Error, Failure, Fault, Report};
-use super::settings::Explorer;
-use super::survey::{Plan, Site, survey};
-use crate::Twin;
+use super::repeats::{Repeats, Seen};
+use super::runner::{Passed, Role, Runner};
+use super::settings::Options;
+use super::site::{Site, Sites};
+use super::spool::Spool;
+use crate::hal::watchdog::Patience;
+use crate::{Chip, Twin};
 
-/// Which cuts to make in a check's own cycles.
-#[derive(Clone, Copy)]
-pub(super) enum Recovery {
-    Uncut,
-    Every,
-    Only(Point),
+pub(super) type Check<'a, R> = &'a (dyn Fn(&Twin, &R) -> Outcome + Sync);
+
+/// What came of one cut of the workload.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Verdict {
+    pub(super) cause: Option<String>,
+    /// The token of the cut in the recovery, if it took one to fail.
+    pub(super) again: Option<String>,
+    pub(super) recovery_cuts: u64,
+    pub(super) repeats: u64,
 }
 
-impl Explorer {
-    fn twin_after(&self, site: &Site) -> Twin {
-        watched(site.cut(self.cold_start), self.patience_calls, Some(self.patience_time))
-    }
+/// One or two cuts, made again and watched.
+pub(super) struct Replay {
+    /// The second is missing if the recovery had no such cut, or failed without it.
+    pub(super) sites: Vec<Site>,
+    pub(super) passed: Passed,
+    pub(super) recovery: Accesses,
+}
 
-    /// Cuts at `site` and checks. It adds the cuts made in the recovery to `recovery_cuts`.
-    pub(super) fn trial(
-        &self,
-        site: &Site,
-        recovery: Recovery,
-        check: &dyn Fn(&Twin) -> Result<(), String>,
-        recovery_cuts: &mut u64,
-    ) -> Result<(), Fault> {
-        let twin = self.twin_after(site);
-        let fault = |again: Option<Site>, cause| Fault {
-            sites: [site.clone()].into_iter().chain(again).collect(),
-            cause,
-        };
-        let plan = match recovery {
-            Recovery::Uncut => return check(&twin).map_err(|cause| fault(None, cause)),
-            Recovery::Every => Plan::new(site.point.tearing, self.moments, 1),
-            Recovery::Only(point) => Plan::around(point),
-        };
-        // A check that stalls may start cycles without end, so see it pass before keeping forks.
-        check(&twin).map_err(|cause| fault(None, cause))?;
-        let (twin, (sender, sites)) = (self.twin_after(site), mpsc::channel());
-        let keep = move |site| sender.send(site).unwrap_or(());
-        survey(&twin, plan, keep, || check(&twin)).0.map_err(|cause| fault(None, cause))?;
-        for again in sites.try_iter() {
-            if matches!(recovery, Recovery::Only(point) if point != again.point) {
-                continue;
-            }
-            *recovery_cuts += 1;
-            check(&self.twin_after(&again)).map_err(|cause| fault(Some(again), cause))?;
+enum Watch<'a> {
+    Nothing,
+    Accesses,
+    Cuts(&'a Plan),
+}
+
+pub(super) struct Trials<'a, R> {
+    pub(super) options: &'a Options,
+    pub(super) runner: Runner<'a>,
+    pub(super) check: Check<'a, R>,
+}
+
+impl<R> Trials<'_, R> {
+    /// The chip as a check gets it.
+    pub(super) fn power_up(&self, torn: &Chip) -> Chip {
+        let mut chip = torn.fork();
+        chip.power_on();
+        if !self.options.cold_start {
+            chip.wait_ready();
         }
-        Ok(())
+        chip.take_findings();
+        chip
     }
 
-    /// Runs the workload on a new twin, and gives the number of its cycles.
-    pub(super) fn run_workload<R>(
+    fn boot(
         &self,
-        plan: Plan,
-        promises: &Promises<R>,
-        workload: impl FnOnce(&Twin, &Promises<R>) -> Outcome,
-        found: impl FnMut(Site) + Send + 'static,
-    ) -> Result<u64, Error> {
-        let twin = watched(self.chip.fork(), self.patience_calls, None);
-        let code = || guarded(false, || workload(&twin, promises));
-        let (result, cycles) = survey(&twin, plan, found, code);
-        twin.lock().watchdog = None;
-        result.map(|()| cycles).map_err(Error::Workload)
-    }
-
-    pub(super) fn run_token<R: Clone + Default + Send + Sync + 'static>(
-        &self,
-        token: &str,
-        workload: impl FnOnce(&Twin, &Promises<R>) -> Outcome,
-        check: &impl Fn(&Twin, &R) -> Outcome,
-    ) -> Result<Report, Error> {
-        let refuse = |why| Error::Setting(format!("cannot replay {token:?}: {why}"));
-        let (first, second) = Point::parse_token(token)
-            .ok_or_else(|| refuse("a token looks like 17.375.r2, as a failure prints it"))?;
-        let no_such_cut = || refuse("this run has no such cut. Is the token from another test?");
-
-        let (promises, (sender, found)) = (Promises::<R>::default(), mpsc::channel());
-        let record = promises.clone();
-        let keep = move |site: Site| {
-            if site.point == first {
-                sender.send((site, record.snapshot())).unwrap_or(());
+        torn: &Chip,
+        record: &R,
+        watch: Watch<'_>,
+        role: Role,
+    ) -> io::Result<(Passed, Spool)> {
+        self.runner.run(role, |outlet| {
+            let Options { patience_calls: calls, patience_time, isolate: aloud, .. } =
+                *self.options;
+            let patience = Patience { calls, time: Some(patience_time), aloud };
+            let twin = watched(self.power_up(torn), patience);
+            let check = || guarded(role == Role::Check, || (self.check)(&twin, record));
+            match watch {
+                Watch::Nothing => {}
+                Watch::Accesses => Accesses::watch(&mut twin.lock().chip, outlet),
+                Watch::Cuts(plan) => {
+                    let notes = (&Promises::<()>::default(), &Shelf::as_bytes());
+                    return journal::write(outlet, (&twin, plan), notes, check);
+                }
             }
-        };
-        let cycles = self.run_workload(Plan::around(first), &promises, workload, keep)?;
-        let (site, record) = found.try_recv().map_err(|_| no_such_cut())?;
+            Ok(check())
+        })
+    }
 
-        let mut report = Report { cycles, cuts: 1, ..Report::default() };
-        let recovery = second.map_or(Recovery::Uncut, Recovery::Only);
-        let check = |twin: &Twin| guarded(false, || check(twin, &record));
-        match self.trial(&site, recovery, &check, &mut report.recovery_cuts) {
-            Err(fault) => Err(Failure::of(fault, Report { failed: 1, ..report }, self.cold_start)),
-            Ok(()) if second.is_some() && report.recovery_cuts == 0 => Err(no_such_cut()),
-            Ok(()) => Ok(report),
+    /// Runs the check and, if it passes, gives each site in it to `found`.
+    fn survey_recovery(
+        &self,
+        (torn, record): (&Chip, &R),
+        (plan, role): (&Plan, Role),
+        mut found: impl FnMut(Site) -> io::Result<()>,
+    ) -> io::Result<Passed> {
+        let (passed, marks) = self.boot(torn, record, Watch::Cuts(plan), role)?;
+        if passed.is_ok() {
+            let mut sites = Sites::new(plan);
+            journal::read::<()>(&marks, &self.power_up(torn), &Shelf::as_bytes(), |mark, _| {
+                sites.at(mark).try_for_each(&mut found)
+            })?;
         }
+        Ok(passed)
+    }
+
+    pub(super) fn trial(&self, site: &Site, torn: &Chip, record: &R) -> io::Result<Verdict> {
+        let check = |torn: &Chip| self.boot(torn, record, Watch::Nothing, Role::Check);
+        // A check that stalls may start cycles without end, so see it pass before marking them.
+        let mut verdict = Verdict { cause: check(torn)?.0.err(), ..Verdict::default() };
+        if verdict.cause.is_some() || !self.options.recovery_cuts {
+            return Ok(verdict);
+        }
+        let plan = Plan::new(&[site.point.tearing], self.options.moments, 1);
+        let mut repeats = self.options.skip_repeats.then(Repeats::new);
+        if let Some(repeats) = &mut repeats {
+            repeats.look_up(site, &());
+        }
+        let passed = self.survey_recovery((torn, record), (&plan, Role::Check), |again| {
+            if verdict.cause.is_some() {
+                return Ok(());
+            }
+            verdict.recovery_cuts += 1;
+            match repeats.as_mut().map_or(Seen::Never(None), |repeats| repeats.look_up(&again, &()))
+            {
+                Seen::Before(()) => verdict.repeats += 1,
+                Seen::Never(torn) => {
+                    verdict.cause = check(&torn.unwrap_or_else(|| again.tear().into()))?.0.err();
+                    verdict.again = verdict.cause.is_some().then(|| again.point.to_string());
+                }
+            }
+            Ok(())
+        })?;
+        verdict.cause = verdict.cause.or(passed.err());
+        Ok(verdict)
+    }
+
+    /// `by_token` says that the user asked for this cut, and wants to see what it prints.
+    pub(super) fn replay(
+        &self,
+        (site, again): (&Site, Option<Point>),
+        record: &R,
+        by_token: bool,
+    ) -> io::Result<Replay> {
+        let [first, last] =
+            if by_token { [Role::Replay, Role::LastReplay] } else { [Role::Check; 2] };
+        let (mut sites, mut torn) = (vec![site.clone()], site.tear());
+        if let Some(point) = again {
+            let passed =
+                self.survey_recovery((&torn, record), (&Plan::around(point), first), |site| {
+                    sites.extend((site.point == point).then_some(site));
+                    Ok(())
+                })?;
+            match &sites[..] {
+                [_, second] => torn = second.tear(),
+                _ if passed.is_ok() => {
+                    return Ok(Replay { sites, passed, recovery: Accesses::default() });
+                }
+                _ => {}
+            }
+        }
+        let (passed, accesses) = self.boot(&torn, record, Watch::Accesses, last)?;
+        Ok(Replay { sites, passed, recovery: Accesses::read_from(&accesses) })
     }
 }

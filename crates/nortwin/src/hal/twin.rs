@@ -1,6 +1,7 @@
 //! The handle that every device shares.
 
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Poll;
 
@@ -19,9 +20,19 @@ use crate::{Chip, Findings, Part};
 /// ```
 #[derive(Clone)]
 pub struct Twin {
-    shared: Arc<Mutex<Shared>>,
+    inner: Arc<Inner>,
     pub(super) yields: bool,
 }
+
+struct Inner {
+    shared: Mutex<Shared>,
+    /// How often it has been locked. While this stands still, so does the chip.
+    locks: AtomicU64,
+}
+
+/// Something to do to the chip later.
+#[cfg(feature = "explore")]
+type Errand = Box<dyn FnOnce(&mut Chip) + Send>;
 
 pub(crate) struct Shared {
     pub(crate) chip: Chip,
@@ -29,6 +40,9 @@ pub(crate) struct Shared {
     pub(super) unflushed: bool,
     #[cfg(feature = "explore")]
     pub(crate) watchdog: Option<super::watchdog::Watchdog>,
+    /// Ends the explorer's search for places to cut.
+    #[cfg(feature = "explore")]
+    pub(crate) end_survey: Option<Errand>,
 }
 
 impl From<&'static Part> for Chip {
@@ -45,15 +59,18 @@ impl Twin {
             unflushed: false,
             #[cfg(feature = "explore")]
             watchdog: None,
+            #[cfg(feature = "explore")]
+            end_survey: None,
         };
-        Self { shared: Arc::new(Mutex::new(shared)), yields: false }
+        let inner = Inner { shared: Mutex::new(shared), locks: AtomicU64::new(0) };
+        Self { inner: Arc::new(inner), yields: false }
     }
 
     /// A handle whose async devices and delays really suspend, in the middle of a write too. Use it
     /// to test what a dropped future leaves behind. Dropping a transaction takes S high.
     #[must_use]
     pub fn yielding(&self) -> Self {
-        Self { shared: self.shared.clone(), yields: true }
+        Self { inner: self.inner.clone(), yields: true }
     }
 
     /// Runs `action` on the chip. The chip is locked meanwhile, so `action` must not use this twin
@@ -78,7 +95,14 @@ impl Twin {
     /// A test that panics must still be able to look at the chip, so poison is ignored.
     #[inline]
     pub(crate) fn lock(&self) -> MutexGuard<'_, Shared> {
-        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+        let shared = self.inner.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        self.inner.locks.store(self.locks() + 1, Ordering::Relaxed);
+        shared
+    }
+
+    #[inline]
+    pub(super) fn locks(&self) -> u64 {
+        self.inner.locks.load(Ordering::Relaxed)
     }
 
     /// The findings so far.
@@ -111,7 +135,7 @@ impl Twin {
 impl fmt::Debug for Twin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut twin = f.debug_tuple("Twin");
-        match self.shared.try_lock() {
+        match self.inner.shared.try_lock() {
             Ok(shared) => twin.field(&shared.chip).finish(),
             Err(_) => twin.finish_non_exhaustive(),
         }

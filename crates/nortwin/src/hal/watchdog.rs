@@ -1,5 +1,6 @@
 //! Ends code that polls a twin for ever.
 
+use std::io::Write;
 use std::{fmt, panic, thread};
 
 use crate::{Chip, Time};
@@ -20,30 +21,34 @@ impl fmt::Display for Stalled {
 
 impl std::error::Error for Stalled {}
 
-#[cold]
-fn stall(why: String) {
-    // Destructors may use the twin on the way out, and a second panic would abort.
-    if !thread::panicking() {
-        panic::resume_unwind(Box::new(Stalled(why)));
-    }
+/// How long code may go on.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    pub(crate) calls: u64,
+    /// A workload has no such bound, and starts its count again with each cycle.
+    pub(crate) time: Option<Time>,
+    /// Whether to say why on stderr first, since unwinding into C code aborts the process.
+    pub(crate) aloud: bool,
 }
 
 /// Counts the calls on a twin that get nowhere.
 pub(crate) struct Watchdog {
-    allowed_calls: u64,
+    patience: Patience,
     calls: u64,
-    /// A check's start and the time that it may take. A workload has no such bound, and starts its
-    /// count again with each cycle.
-    allowed_time: Option<(Time, Time)>,
+    start: Time,
     last_call: Time,
     cycles: u64,
 }
 
 impl Watchdog {
-    pub(crate) fn new(chip: &Chip, allowed_calls: u64, time: Option<Time>) -> Self {
+    pub(crate) fn new(chip: &Chip, patience: Patience) -> Self {
         let (now, cycles) = (chip.now(), chip.cycles_started());
-        let allowed_time = time.map(|time| (now, time));
-        Self { allowed_calls, calls: 0, allowed_time, last_call: now, cycles }
+        Self { patience, calls: 0, start: now, last_call: now, cycles }
+    }
+
+    /// Adds calls that were answered without the chip.
+    pub(super) fn add_calls(&mut self, calls: u32) {
+        self.calls += u64::from(calls);
     }
 
     #[inline]
@@ -51,17 +56,33 @@ impl Watchdog {
         let waits_for_cycle = chip.running_cycle().is_some() && chip.now() > self.last_call;
         self.last_call = chip.now();
         self.calls += u64::from(!waits_for_cycle);
-        match self.allowed_time {
-            Some((start, time)) if chip.now() - start > time => {
-                stall(format!("still running after {time} of simulated time"));
+        match self.patience.time {
+            Some(time) if chip.now() - self.start > time => {
+                self.stall(format!("still running after {time} of simulated time"));
             }
             None if chip.cycles_started() != self.cycles => {
                 (self.calls, self.cycles) = (0, chip.cycles_started());
             }
-            _ if self.calls > self.allowed_calls => {
-                stall(format!("still running after {} calls on the twin", self.allowed_calls));
+            _ if self.calls > self.patience.calls => {
+                self.stall(format!(
+                    "still running after {} calls on the twin",
+                    self.patience.calls
+                ));
             }
             _ => {}
+        }
+    }
+
+    #[cold]
+    fn stall(&mut self, why: String) {
+        let stalled = Stalled(why);
+        if std::mem::take(&mut self.patience.aloud) {
+            // With stderr gone there is nobody to tell.
+            let _ = writeln!(std::io::stderr(), "{stalled}");
+        }
+        // Destructors may use the twin on the way out, and a second panic would abort.
+        if !thread::panicking() {
+            panic::resume_unwind(Box::new(stalled));
         }
     }
 }

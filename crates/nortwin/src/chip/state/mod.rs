@@ -5,6 +5,8 @@ pub(crate) mod job;
 pub(crate) mod locks;
 pub(crate) mod modes;
 pub(crate) mod options;
+#[cfg(feature = "explore")]
+pub(crate) mod outage;
 pub(crate) mod power;
 pub(crate) mod registers;
 pub(crate) mod selection;

@@ -23,7 +23,7 @@ pub(crate) enum Signal {
     Due,
     CycleSuspended,
     CycleResumed,
-    CycleEnded,
+    CycleEnded { interrupted: bool },
 }
 
 /// The callback, and what has been gathered for it of the transaction under way.

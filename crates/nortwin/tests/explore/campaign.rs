@@ -1,5 +1,4 @@
-//! The power-cut explorer, on workloads small enough to reason about by hand.
-#![cfg(feature = "explore")]
+//! Where a campaign cuts, and how it ends.
 
 use std::collections::BTreeSet;
 use std::process::Command;
@@ -7,53 +6,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use embedded_hal::spi::SpiDevice;
-use nortwin::explore::{Error, Explorer, Failure, Moment, Outcome, Promises};
+use nortwin::explore::{Error, Explorer, Moment, Outcome, Promises};
 use nortwin::{Chip, M25P64, M25PE80, Rule, Tearing, Time, Twin};
 
-fn start(twin: &Twin, instruction: &[u8]) {
-    twin.spi().write(&[0x06]).unwrap();
-    twin.spi().write(instruction).unwrap();
-}
-
-fn program(twin: &Twin, address: u8, data: &[u8]) {
-    start(twin, &[&[0x02, 0, 0, address], data].concat());
-    twin.with(Chip::wait_ready);
-}
-
-fn byte_at(twin: &Twin, address: u8) -> u8 {
-    twin.with(|chip| chip.spi(&[0x03, 0, 0, address], 1))[0]
-}
-
-/// Zeroes ten bytes, one at a time, and counts those that are done.
-fn ten_programs(twin: &Twin, done: &Promises<u8>) -> Outcome {
-    for address in 0..10 {
-        program(twin, address, &[0]);
-        done.update(|done| *done += 1);
-    }
-    Ok(())
-}
-
-fn keeps_promises(twin: &Twin, &done: &u8) -> Outcome {
-    assert!((0..done).all(|address| byte_at(twin, address) == 0));
-    Ok(())
-}
-
-/// Wrongly takes the seventh and later bytes to be either blank or done.
-fn trusts_late_bytes(twin: &Twin, _: &u8) -> Outcome {
-    match (6..10).map(|address| byte_at(twin, address)).find(|byte| ![0, 0xFF].contains(byte)) {
-        Some(byte) => Err(format!("torn to {byte:02X}").into()),
-        None => Ok(()),
-    }
-}
-
-fn explorer() -> Explorer {
-    Explorer::new(&M25PE80)
-}
-
-#[track_caller]
-fn failure<T: std::fmt::Debug>(result: Result<T, Error>) -> Failure {
-    result.unwrap_err().failure().expect("a failing cut").clone()
-}
+use crate::rig::*;
 
 /// What each check saw of one program of 00h, in no order: the bits at 0, and the record.
 fn states(explorer: Explorer) -> Vec<(u32, bool)> {
@@ -67,7 +23,7 @@ fn states(explorer: Explorer) -> Vec<(u32, bool)> {
         seen.lock().unwrap().push((byte_at(twin, 0).count_zeros(), done));
         Ok(())
     };
-    explorer.run(workload, check).unwrap();
+    explorer.skip_repeats(false).run(workload, check).unwrap();
     let mut seen = seen.into_inner().unwrap();
     seen.sort();
     seen
@@ -125,6 +81,7 @@ fn under_the_prefix_policy_the_extremes_are_whole_bytes() {
 fn the_workload_runs_once_and_the_check_once_a_cut() {
     let (runs, checks) = (AtomicU64::new(0), AtomicU64::new(0));
     let report = explorer()
+        .skip_repeats(false)
         .run(
             |twin, done| {
                 runs.fetch_add(1, Ordering::Relaxed);
@@ -156,7 +113,7 @@ fn a_promise_made_before_its_cycle_ends_is_caught_under_every_policy() {
 
 #[test]
 fn the_earliest_failure_is_reported_with_its_cycle_its_bytes_and_its_image() {
-    let failure = failure(explorer().run(ten_programs, trusts_late_bytes));
+    let failure = failure(explorer().skip_repeats(false).run(ten_programs, trusts_late_bytes));
     let cut = &failure.cuts[0];
     assert_eq!((failure.token.as_str(), cut.cycle_number), ("7.first.r0", 7));
     assert_eq!((cut.before[6], cut.after[6].count_zeros(), cut.intended[6]), (0xFF, 1, 0));
@@ -168,7 +125,12 @@ fn the_earliest_failure_is_reported_with_its_cycle_its_bytes_and_its_image() {
     0x000000  before    00 00 00 00 00 00 FF FF FF FF FF FF FF FF FF FF
               intended  00 00 00 00 00 00 00 FF FF FF FF FF FF FF FF FF
               after     00 00 00 00 00 00 {torn} FF FF FF FF FF FF FF FF FF
-  tried: 158 cuts in 10 cycles, 1 failed
+  just before: cycle 3, PP at 0x000002; cycle 4, PP at 0x000003; cycle 5, PP at 0x000004; \
+cycle 6, PP at 0x000005
+  the recovery read 0x000006 to 0x000006; programmed nothing; erased nothing
+  it rests on our model of random tearing; all_policies tells if a milder one shows it
+  tried: 158 cuts in 10 cycles, 1 failed; that is 60.5% of all 261 cuts, and it never reached \
+3 cycles: 8 to 10
   replay it alone with NORTWIN_REPLAY=7.first.r0"
     );
     assert_eq!(failure.to_string(), expected);
@@ -265,7 +227,11 @@ fn the_environment_picks_a_shard_or_a_token() {
     ];
     for (name, value, expected) in cases {
         let mut child = Command::new(std::env::current_exe().unwrap());
-        child.args(["--exact", "the_environment_picks_a_shard_or_a_token", "--nocapture"]);
+        child.args([
+            "--exact",
+            "campaign::the_environment_picks_a_shard_or_a_token",
+            "--nocapture",
+        ]);
         let output = child.env("IN_CHILD", "1").env(name, value).output().unwrap();
         let stdout = String::from_utf8_lossy(&output.stdout);
         let mut starts = stdout.lines().map(|line| line.rsplit("... ").next().unwrap());
@@ -276,7 +242,9 @@ fn the_environment_picks_a_shard_or_a_token() {
 #[test]
 fn a_budget_bounds_the_cuts_and_the_rest_are_counted() {
     let report = explorer().budget(100).run(ten_programs, trusts_late_bytes).unwrap();
-    assert_eq!((report.cuts, report.skipped), (100, 161));
+    assert_eq!((report.cuts, report.skipped, report.planned, report.unreached), (100, 161, 261, 6));
+    let share = "that is 38.3% of all 261 cuts, and it never reached 6 cycles: 5 to 10";
+    assert!(report.to_string().ends_with(share), "{report}");
 }
 
 /// Mends a torn byte 0, and fails if it finds its own mark torn.
@@ -305,7 +273,7 @@ fn a_check_that_panics_is_a_failure_with_its_message_and_place() {
         twin.with(|_| if done < 2 { Ok(()) } else { panic!("at {done}") })
     };
     let cause = failure(explorer().run(ten_programs, check)).cause;
-    assert!(cause.contains("explore.rs:") && cause.ends_with(": at 2"), "{cause}");
+    assert!(cause.contains("campaign.rs:") && cause.ends_with(": at 2"), "{cause}");
 }
 
 #[test]

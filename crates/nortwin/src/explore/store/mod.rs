@@ -1,0 +1,9 @@
+//! Ready-made promises for key-value stores and for files.
+
+mod check;
+mod history;
+mod interface;
+mod steps;
+
+pub use interface::Store;
+pub use steps::Steps;
