@@ -118,6 +118,7 @@ pub(crate) enum When {
     Always,
     SupplyBelow(u16),
     LoadUpTo(u8),
+    LoadAbove(u8),
     Clear(Role),
     ClearAndSupplyBelow(Role, u16),
 }
@@ -129,6 +130,7 @@ impl When {
             Self::Always => true,
             Self::SupplyBelow(mv) => now.supply_mv < mv.into(),
             Self::LoadUpTo(pf) => now.load_pf <= pf.into(),
+            Self::LoadAbove(pf) => now.load_pf > pf.into(),
             Self::Clear(role) => is_clear(role),
             Self::ClearAndSupplyBelow(role, mv) => is_clear(role) && now.supply_mv < mv.into(),
         }

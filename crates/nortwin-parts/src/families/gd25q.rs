@@ -13,7 +13,7 @@ use crate::pin::Pin;
 use crate::registers::Access::{NonVolatile, OneTime, Status};
 use crate::registers::{Field, Registers, Role, WEL, WIP, field};
 use crate::timing::{MS, S, US, fixed};
-use crate::traits::{Otp, PLAIN, Traits};
+use crate::traits::{AfterId, Otp, PLAIN, Traits};
 
 /// The 2 MiB GD25Q16C.
 pub static GD25Q16C: Part = Part {
@@ -98,8 +98,9 @@ pub static GD25Q16C: Part = Part {
         stride: 256,
         erases_together: true,
     }),
-    // §7.4, §7.5, §7.24 and §7.26
+    // Table 2, §7.4, §7.5, §7.24 and §7.26
     traits: Traits {
+        after_id: AfterId::Again,
         short_write_clears: CMP.mask | qe(NonVolatile).mask,
         volatile_enable_lapses: true,
         one_byte_ends_continuous_read: true,

@@ -71,7 +71,12 @@ pub static MX25L1605D: Part = Part {
     traits: Traits { after_id: AfterId::Again, ..PLAIN },
     control_pins: &[Pin::Q, Pin::W, Pin::Hold],
     // Table 10
-    clocks: &[clock("fC", 86), clock("fT", 50).of(&[DioRead]), clock("fR", 33).of(&[Read])],
+    clocks: &[
+        clock("fC", 86),
+        clock("fC", 66).when(When::LoadAbove(15)),
+        clock("fT", 50).of(&[DioRead]),
+        clock("fR", 33).of(&[Read]),
+    ],
     cycles: &[
         (Pp, fixed(9 * US, 300 * US).up_to(1)),
         (Pp, fixed(1400 * US, 5 * MS)),
@@ -152,7 +157,7 @@ pub static MX25L3233F: Part = Part {
         (0x3E, &[0x04]),
     ]),
     sectors: 64,
-    // Table 4, and Tables 10 to 12 for what is heard around a suspend.
+    // Table 4, and Tables 11 to 13 for what is heard around a suspend.
     commands: &[
         BASIC,
         &[
@@ -221,7 +226,8 @@ pub static MX25L3233F: Part = Part {
     // §12
     clocks: &[
         clock("fC", 133),
-        clock("fT", 104).of(&[DioRead, QioRead]).when(When::Clear(Role::MoreDummy)),
+        clock("fT", 104).of(&[DioRead]).when(When::Clear(Role::MoreDummy)),
+        clock("fQ", 104).of(&[QioRead]).when(When::Clear(Role::MoreDummy)),
         clock("fR", 50).of(&[Read]),
     ],
     cycles: &[

@@ -26,7 +26,7 @@ pub static W25Q16JV: Part = Part {
     sectors: 32,
     protection: PROTECTION_OF_2_MIB,
     cycles: &jv_cycles(400 * US, 45 * MS, 5 * S),
-    limits: &[SHORT_SETUPS, LIMITS],
+    limits: &[LOW_SUPPLY, SHORT_SETUPS, LIMITS],
     currents: Currents { standby: 50, deep_power_down: 15, ..JV.currents },
     sections: &[
         &[
@@ -68,7 +68,7 @@ pub static W25Q64JV: Part = Part {
     sectors: 128,
     protection: &protection_from(128, Top(32)),
     cycles: &jv_cycles(400 * US, 45 * MS, 20 * S),
-    limits: &[SHORT_SETUPS, LIMITS],
+    limits: &[LOW_SUPPLY, SHORT_SETUPS, LIMITS],
     currents: Currents { standby: 50, deep_power_down: 15, ..JV.currents },
     sections: &[SECTIONS],
     ..JV
@@ -112,7 +112,7 @@ pub static W25Q128JV_IM: Part = Part {
         ],
     ),
     cycles: &jv_cycles(400 * US, 45 * MS, 40 * S),
-    limits: &[SHORT_SETUPS, HOLD_LIMITS, LIMITS],
+    limits: &[LOW_SUPPLY, SHORT_SETUPS, HOLD_LIMITS, LIMITS],
     sections: &[
         sections!["§8.2.":
             Wren 1, Vwren 2, Wrdi 3, Rdsr 4, Rdsr2 4, Rdsr3 4, Wrsr 5, Wrsr2 5, Wrsr3 5, Read 6,
@@ -309,7 +309,7 @@ const JV: Part = Part {
     clocks: &[clock("FR", 133), clock("FR", 104).when(When::SupplyBelow(3000)), READ_CLOCK],
     cycles: &jv_cycles(700 * US, 45 * MS, 40 * S),
     fast_cycles: &[],
-    limits: &[LIMITS],
+    limits: &[LOW_SUPPLY, LIMITS],
     // §9.4
     currents: Currents {
         standby: 60,
@@ -472,6 +472,10 @@ const LIMITS: Limits = (
         (Limit::Puw, us(5000)),
     ],
 );
+
+/// 45% of the period of 104 MHz.
+const LOW_SUPPLY: Limits =
+    (When::SupplyBelow(3000), &[(Limit::Ch, ps(4320)), (Limit::Cl, ps(4320))]);
 
 /// The datasheets of 2018 and later.
 const SHORT_SETUPS: Limits = (

@@ -260,7 +260,7 @@ impl Chip {
     fn shift_bits(&mut self, mosi: Option<u8>, count: u8, receives: bool) -> u8 {
         let lanes = self.host.lanes;
         let (width, mut miso) = (lanes.count(), 0);
-        let bits_at = |byte: u8, place: u8| byte << place >> (8 - width);
+        let bits_at = |byte: u8, place: u8| byte.rotate_left(place.into()) >> (8 - width);
         for place in (0..count).step_by(width.into()) {
             let is_heard = self.is_selected() && !self.wire.is_held();
             let roles = self.selection.roles();

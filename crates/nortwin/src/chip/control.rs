@@ -49,13 +49,16 @@ impl Chip {
         let is_quad =
             self.has(Role::QuadEnable) || self.selection.ignored == Some(Rule::QuadNotEnabled);
         self.inputs.data_lines = if is_quad { 0b1111 } else { 0b0011 };
-        let io3_low = !is_quad && self.level(Pin::Hold) == Level::Low;
-        let hold_low = io3_low && self.is_io3_hold();
+        let io3_low = self.level(Pin::Hold) == Level::Low;
+        // A reset may clear the volatile bits that made the pin RESET, and still lasts until it rises.
+        let is_reset = self.inputs.is_reset_by_io3 || !is_quad && self.has(Role::HoldIsReset);
+        self.inputs.is_reset_by_io3 = io3_low && is_reset;
+        let hold_low = io3_low && !is_reset && self.is_io3_hold();
         if self.wire.set_hold(self.now, !hold_low) {
             self.inputs.deselected_while_held &= hold_low;
             self.inputs.output_delay = if hold_low { Limit::Hlqz } else { Limit::Hhqx };
         }
-        match (self.inputs.in_reset_since, self.inputs.reset_low || io3_low && !hold_low) {
+        match (self.inputs.in_reset_since, self.inputs.reset_low || self.inputs.is_reset_by_io3) {
             (None, true) => {
                 self.inputs.in_reset_since = Some(self.now);
                 self.enter_reset();
@@ -75,6 +78,7 @@ impl Chip {
         match line_of(pin) & !self.inputs.data_lines {
             0 => String::new(),
             _ if !has_quad => String::new(),
+            0b1000 if self.has(Role::HoldIsReset) => " IO3 is RESET while QE is 0.".into(),
             line => format!(" IO{} is {pin} while QE is 0.", line.trailing_zeros()),
         }
     }

@@ -187,7 +187,8 @@ impl Chip {
         let fix = if suspended.is_empty() { "Wait" } else { "Resume it and wait" };
         let message = format!(
             "{cause} cut the {suspended}{cycle} short after {done} of {length}; {damage}. {fix} \
-             until WIP is 0 first, or write it again."
+             until {} is 0 first, or write it again.",
+            self.name_of(Role::Busy)
         );
         self.report(Rule::CycleInterrupted, topic, message);
         self.tear_cycle(progress);

@@ -28,6 +28,7 @@ impl Chip {
         if let Some(command) = self.modes.continuous {
             (self.selection.is_continued, self.selection.bytes) = (true, 1);
             self.selection.opcode = command.opcode;
+            self.history.unanswered = None;
             self.begin_header(Some(command));
             self.check_supply_in_use();
         }
@@ -234,7 +235,7 @@ impl Chip {
         if self.history.unanswered.is_some() {
             self.check_for_split_instruction();
         }
-        if self.selection.ignored.is_some() {
+        if self.selection.ignored.is_some() && !self.is_explained_as_s_rises() {
             self.explain_ignoring();
         }
         self.finish_header();
@@ -312,7 +313,9 @@ impl Chip {
     fn aim(&mut self, command: &Command) -> bool {
         let (size, sent) = (self.part.size(), self.selection.sent_address);
         // M25PE80 §6.6: address bits above the array are don't care, and a read rolls over.
-        (self.selection.cell, self.selection.window) = (sent & (size - 1), size - 1);
+        // W25Q256JV §7.2: with three address bytes, it does so within the 16 MiB that they reach.
+        let reach = u32::MAX >> (32 - 8 * self.selection.framing.address_len);
+        (self.selection.cell, self.selection.window) = (sent & (size - 1), reach & (size - 1));
         if self.selection.framing.address_len == 4 && self.has(Role::FourByte) {
             // W25Q256JV §8.2.7
             self.set_extended_address((sent >> 24) as u8);

@@ -56,7 +56,9 @@ impl Chip {
     /// The non-volatile register bits as a power cut would leave them, laid out as in
     /// [`registers`](Self::registers). A volatile write does not show here.
     pub fn stored_registers(&self) -> u32 {
-        self.registers.stored() & self.part.registers().nonvolatile()
+        let mut registers = self.registers;
+        registers.lose_power(self.part.registers());
+        registers.stored() & self.part.registers().nonvolatile()
     }
 
     /// Sets the non-volatile bits of all the registers, one-time bits too, as though the chip had

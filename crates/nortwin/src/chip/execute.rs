@@ -11,9 +11,7 @@ impl Chip {
     /// which on sampled pins is less than was measured.
     pub(crate) fn end_transaction(&mut self, proven_hz: u32, held: bool) {
         let was_idle = self.running.is_none();
-        if self.selection.is_owed_an_explanation()
-            || self.selection.ignored == Some(Rule::OtpAddress)
-        {
+        if self.selection.is_owed_an_explanation() || self.is_explained_as_s_rises() {
             self.explain_ignoring();
         }
         if self.selection.is_continued && self.selection.clocks() == 0 {

@@ -2,7 +2,9 @@
 
 use super::Chip;
 use super::state::selection::Phase;
-use crate::{Action, Command, Instruction, Io, Limit, Mode, Role, Rule, States, Time, Topic};
+use crate::{
+    Action, Command, Instruction, Io, Limit, Mode, Role, Rule, Space, States, Time, Topic,
+};
 
 impl Chip {
     /// What stops the chip from seeing a transaction that starts now.
@@ -100,6 +102,17 @@ impl Chip {
         self.wire.set_roles(self.selection.roles());
     }
 
+    /// Whether the finding for an ignored instruction depends on what follows its opcode.
+    #[inline]
+    pub(super) fn is_explained_as_s_rises(&self) -> bool {
+        match self.selection.ignored {
+            Some(Rule::UnknownInstruction) => {
+                Action::meant_by(self.selection.opcode) == Some(Action::Read(Space::Array))
+            }
+            ignored => ignored == Some(Rule::OtpAddress),
+        }
+    }
+
     #[cold]
     pub(super) fn explain_ignoring(&mut self) {
         let Some(rule) = self.selection.ignored else { return };
@@ -165,7 +178,8 @@ impl Chip {
             }
             Rule::WakeDelay => {
                 let (early, waited, limit) = wait(power.waking, power.awake_at, start);
-                let why = format!("S fell {waited} after RDP. Keep it high for tRDP, {limit}.");
+                let symbol = if self.part.supports(Instruction::Res) { "tRES" } else { "tRDP" };
+                let why = format!("S fell {waited} after RDP. Keep it high for {symbol}, {limit}.");
                 (Topic::Instruction(Instruction::Rdp), early, why)
             }
             Rule::SleepDelay => {
@@ -187,6 +201,12 @@ impl Chip {
                 Topic::Signals,
                 "S has been low since power-up, and the chip needs to see it fall. Take S high \
                  first, or pull it up."
+                    .into(),
+            ),
+            Rule::InReset if self.inputs.is_reset_by_io3 => (
+                Topic::Reset,
+                "IO3 was low, and HOLD/RST has made it RESET. Take S high, then IO3 high, and \
+                 start again."
                     .into(),
             ),
             Rule::InReset => (
@@ -225,7 +245,8 @@ impl Chip {
     /// The message leaves out the time still to go, so that a loop's repeats are one finding.
     pub(super) fn explain_busy(&self) -> String {
         let cycle = self.running_cycle().map_or("cycle".into(), ToString::to_string);
-        format!("the chip is still busy with the {cycle}. Poll RDSR until WIP is 0 first.")
+        let busy = self.name_of(Role::Busy);
+        format!("the chip is still busy with the {cycle}. Poll RDSR until {busy} is 0 first.")
     }
 
     fn explain_otp_address(&self) -> String {

@@ -3,6 +3,9 @@
 use super::Chip;
 use crate::{Action, Command, Instruction, PAGE_SIZE, Rule, Severity, Space, Topic};
 
+/// An opcode and three address bytes.
+const LEAST_READ_HEADER: u64 = 4;
+
 impl Chip {
     pub(super) fn explain_lacking(&mut self) {
         let (part, opcode) = (self.part, self.selection.opcode);
@@ -19,6 +22,12 @@ impl Chip {
                 let is_harmless = action == Action::Lock(false);
                 let severity = if is_harmless { Severity::Warning } else { Severity::Error };
                 (severity, format!(" {}", self.substitute_for(action)))
+            }
+            // No software probes with these, so the host takes what it reads for its data.
+            Some(Action::Read(Space::Array)) if self.selection.bytes > LEAST_READ_HEADER => {
+                let advice =
+                    " The host gets only the idle level of the lines. Use FAST_READ (0Bh).";
+                (Severity::Error, advice.into())
             }
             // Programmers also read an ID with the opcode of the third register, again and again.
             Some(Action::Read(Space::Register(_)))

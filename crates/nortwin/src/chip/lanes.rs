@@ -6,7 +6,7 @@
 use super::Chip;
 use super::state::selection::Phase;
 use crate::words::counted;
-use crate::{Action, Instruction, Lanes, Rule, Severity, Topic};
+use crate::{Action, Continuous, Instruction, Lanes, Rule, Severity, Topic};
 
 /// As in `IO0 and IO1`.
 fn names(lines: u8) -> String {
@@ -26,11 +26,22 @@ impl Chip {
     pub(super) fn note_drivers(&mut self, by_host: u8, by_chip: u8) {
         let (floating, contended) = (self.selection.roles().reads & !by_host, by_host & by_chip);
         match self.selection.is_in_mode_byte() {
-            true => self.host.floating_in_mode |= floating,
+            true => self.host.floating_in_mode |= floating & self.lines_that_choose_the_mode(),
             false => self.host.floating_otherwise |= floating,
         }
         self.host.contended |= contended;
         self.selection.is_watched |= floating | contended != 0;
+    }
+
+    /// W25Q128JV-DTR §8.2.11: the rest of the mode byte is don't care, and the host may use its
+    /// clocks to turn the bus around.
+    fn lines_that_choose_the_mode(&self) -> u8 {
+        let bits = match self.selection.command.and_then(|command| command.mode) {
+            Some(Continuous::Bits { mask, .. }) => mask,
+            Some(Continuous::Never) => 0,
+            _ => 0xFF,
+        };
+        bits << self.selection.bits >> (8 - self.selection.lanes.count())
     }
 
     /// The host of the byte-level bus begins to read.
@@ -50,8 +61,11 @@ impl Chip {
     #[cold]
     pub(super) fn judge_host(&mut self) {
         self.check_times_of_slow_read();
-        if self.selection.is_continued && self.judge_continued() || self.selection.ignored.is_some()
-        {
+        // An opcode on the wrong lanes is seldom one that the part has.
+        let is_ignored = self.selection.ignored.is_some_and(|rule| {
+            rule != Rule::UnknownInstruction || self.host.wrong_lanes.is_none()
+        });
+        if self.selection.is_continued && self.judge_continued() || is_ignored {
             return;
         }
         if self.selection.command.is_some_and(|command| command.action == Action::Nothing) {
@@ -83,8 +97,7 @@ impl Chip {
             );
             self.report(Rule::Contention, section, message);
         }
-        let mode_matters = self.selection.command.and_then(|command| command.mode);
-        if host.floating_in_mode != 0 && mode_matters != Some(crate::Continuous::Never) {
+        if host.floating_in_mode != 0 {
             let message = format!(
                 "{} floated in the mode byte of {subject}, so the chip may enter or leave \
                  continuous read by chance. Drive the mode byte: FFh stays out of it.",
@@ -95,6 +108,14 @@ impl Chip {
     }
 
     fn report_wrong_lanes(&mut self, host: Lanes, chip: Lanes) {
+        if self.selection.command.is_none() {
+            let message = format!(
+                "The host sent an opcode on {}, and the chip reads opcodes from IO0 alone. Send \
+                 the opcode on 1 lane.",
+                lanes(host)
+            );
+            return self.report(Rule::WrongLanes, Topic::Instructions, message);
+        }
         let framing = self.selection.framing;
         let address = match framing.address_len {
             0 => String::new(),
@@ -147,7 +168,7 @@ impl Chip {
         let selection = &self.selection;
         let (lanes, address_len) =
             (selection.framing.header_lanes.count(), selection.framing.address_len);
-        let address_bytes = (selection.bytes - 1).min(address_len.into()) as u32;
+        let address_bytes = selection.bytes.saturating_sub(1).min(address_len.into()) as u32;
         let mut sent = u64::from(selection.sent_address) & ((1 << (8 * address_bytes)) - 1);
         let mut bits = 8 * address_bytes;
         if selection.bytes > selection.address_end() {
@@ -164,16 +185,22 @@ impl Chip {
         let Some((opcode, rest_were_high)) = self.first_clocks() else {
             return self.seems_to_send_an_opcode();
         };
-        // Where nothing shows who drove a line, three that stay high are as good as let go.
-        let is_quad = self.selection.framing.header_lanes == Lanes::Four;
-        let looks_like_one = is_quad && rest_were_high && self.part.decode(opcode).is_some();
-        if opcode == Instruction::Crmr.opcode()
-            && (rest_were_high || self.seems_to_send_an_opcode())
+        // GD25Q16C §7.24
+        let is_all_ones = opcode == Instruction::Crmr.opcode();
+        if is_all_ones
+            && self.selection.clocks() == 8
+            && self.part.traits().one_byte_ends_continuous_read
         {
-            // GD25Q16C §7.24
-            if self.part.traits().one_byte_ends_continuous_read {
-                self.set_continuous(None);
-            }
+            self.set_continuous(None);
+            return true;
+        }
+        // Where nothing shows who drove a line, three that stay high are as good as let go. But a
+        // host that has let IO0 go, or that says it has four lanes, knows what it is doing.
+        let may_have_one_lane = self.host.lanes == Lanes::One && self.wire.driven() & 1 != 0;
+        let is_quad = self.selection.framing.header_lanes == Lanes::Four;
+        let looks_like_one =
+            is_quad && may_have_one_lane && rest_were_high && self.part.decode(opcode).is_some();
+        if is_all_ones && (rest_were_high || self.seems_to_send_an_opcode()) {
             return true;
         }
         if !self.seems_to_send_an_opcode() && !looks_like_one {

@@ -69,7 +69,7 @@ impl Chip {
     }
 
     /// The datasheet's name for the field with a role.
-    fn name_of(&self, role: Role) -> &'static str {
+    pub(super) fn name_of(&self, role: Role) -> &'static str {
         let field = self.part.registers().fields().iter().find(|field| field.role == role);
         field.map_or("", |field| field.name)
     }
@@ -84,9 +84,10 @@ impl Chip {
         let with =
             if also.is_empty() { "".into() } else { format!(" with {} set", also.join(" and ")) };
         let Range { start, end } = self.part.protected_by(registers);
+        let them = if self.has(Role::Complement) { "BP and CMP" } else { "them" };
         format!(
             "the BP bits are {bp:0width$b}{with}, which protects 0x{start:06X} to 0x{:06X}. Clear \
-             them with WRSR first.",
+             {them} with WRSR first.",
             end - 1
         )
     }
@@ -125,7 +126,13 @@ impl Chip {
             return Ok(());
         }
         let number = unit.map(|unit| (unit + 1).to_string()).unwrap_or_default();
-        let why = format!("{}{number} is 1, which locks it for good.", self.name_of(Role::OtpLock));
+        let area = match unit {
+            Some(_) => "that security register",
+            None if self.modes.otp => "the OTP area",
+            None => "all the security registers",
+        };
+        let why =
+            format!("{}{number} is 1, which locks {area} for good.", self.name_of(Role::OtpLock));
         Err(Refusal(Rule::Protected, self.own_section(), why))
     }
 

@@ -63,7 +63,10 @@ impl Chip {
 
     /// Tells the observer of the changes that are legal, and that a user would want to know of.
     fn note_effects(&mut self, write: RegisterWrite, lasts: bool) {
-        let (layout, old) = (self.part.registers(), self.registers.live());
+        let layout = self.part.registers();
+        // A one-time bit that only a volatile write has set is still to be set for good.
+        let still_clear = layout.with_access(Access::OneTime) & !self.registers.stored();
+        let old = self.registers.live() & !if lasts { still_clear } else { 0 };
         let new = write.over(layout, old);
         for field in layout.fields().iter().filter(|field| (old ^ new) & field.mask != 0) {
             let (name, is_set) = (field.name, new & field.mask != 0);

@@ -102,7 +102,10 @@ impl Chip {
 
     pub(super) fn explain_suspended(&self) -> String {
         let cycle = self.suspended_cycle().map_or("cycle".into(), ToString::to_string);
-        format!("the {cycle} is suspended. Send RESUME, and poll RDSR until WIP is 0 first.")
+        let busy = self.name_of(Role::Busy);
+        format!(
+            "the {cycle} is suspended. Send RESUME (7Ah), and poll RDSR until {busy} is 0 first."
+        )
     }
 
     pub(super) fn check_clear_of_suspended_block(&self, cells: &Range<u32>) -> Result<(), Refusal> {

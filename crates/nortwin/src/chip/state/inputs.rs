@@ -11,6 +11,8 @@ pub(crate) struct Inputs {
     pub(crate) protect_pin_changed: Option<Time>,
     /// When the chip was taken into reset, if it still is.
     pub(crate) in_reset_since: Option<Time>,
+    /// Whether IO3 fell as RESET, and is still low.
+    pub(crate) is_reset_by_io3: bool,
     /// As bits by pin: those but the data lines that are X or Z, and all that have been reported.
     pub(crate) unknown: u8,
     pub(crate) unknown_reported: u8,
@@ -32,6 +34,7 @@ impl Default for Inputs {
             has_vpp_on: false,
             protect_pin_changed: None,
             in_reset_since: None,
+            is_reset_by_io3: false,
             unknown: 0,
             unknown_reported: 0,
             data_lines: 0b0011,
