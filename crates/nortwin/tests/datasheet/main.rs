@@ -22,6 +22,7 @@ mod identity;
 mod lacking;
 mod locks;
 mod messages;
+mod multi_lane;
 mod output_timing;
 mod power;
 mod program;
