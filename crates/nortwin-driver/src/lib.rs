@@ -28,6 +28,7 @@ mod config;
 mod error;
 mod flash;
 mod form;
+mod hal;
 mod model;
 mod schedule;
 mod sfdp;

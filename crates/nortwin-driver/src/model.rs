@@ -192,10 +192,10 @@ impl Model {
     }
 
     /// The register bits that have any of these roles.
+    #[inline]
     pub(crate) fn mask(&self, roles: &[Role]) -> u32 {
         let Some(layout) = self.registers() else { return 0 };
-        let fields = layout.fields().iter().filter(|field| roles.contains(&field.role));
-        fields.fold(0, |mask, field| mask | field.mask)
+        roles.iter().fold(0, |mask, &role| mask | layout.mask(role))
     }
 
     /// The addresses that a first status register protects, if every other register is 0.

@@ -11,7 +11,7 @@ use embedded_storage_async::{ReadStorage as ReadStorageAsync, Storage as Storage
 use nortwin_parts::Instruction::{self, Pe, Pw, Se, Sse};
 use nortwin_parts::{PAGE_SIZE, SECTOR_SIZE, SUBSECTOR_SIZE};
 
-use crate::flash::hal::*;
+use crate::hal::*;
 use crate::{AsyncFlash, Error, Flash};
 
 /// A [`Flash`] or [`AsyncFlash`] as a `NorFlash` and `MultiwriteNorFlash` with this erase size.

@@ -8,9 +8,9 @@ use nortwin_formats::chip_file::ChipFile;
 use nortwin_formats::image::{Format, Image, Reader};
 
 use super::progress::{bytes, note, say};
-use super::ranges::indices;
+use super::ranges::{indices, span};
 use super::target::Target;
-use super::{number, reading, span};
+use super::{number, reading};
 use crate::failure::Failure;
 use crate::output::OutputFile;
 

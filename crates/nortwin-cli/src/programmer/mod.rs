@@ -15,8 +15,6 @@ mod reading;
 mod rescue;
 mod target;
 
-use std::ops::Range;
-
 use nortwin::{Instruction, Part};
 use nortwin_formats::image::Image;
 
@@ -25,7 +23,7 @@ use self::job::Goal;
 use self::link::Link;
 use self::link::spec::{FORMS, Spec};
 use self::progress::{bytes, note, say};
-use self::ranges::Ranges;
+use self::ranges::{Ranges, span};
 use self::reading::Doubt;
 use self::target::Target;
 use crate::failure::{Failure, Verdict};
@@ -180,18 +178,6 @@ impl Connection {
             job(target, Goal::new(size, &image))
         })
     }
-}
-
-/// The range that `--offset` and `--length` give.
-fn span(size: u32, start: u32, length: Option<u32>) -> Result<Range<u32>, Failure> {
-    let range = start..length.map_or(size, |length| start.saturating_add(length));
-    if range.is_empty() || range.end > size {
-        return Err(Failure::Input(format!(
-            "--offset and --length must give at least one byte, all within the chip's {}",
-            ranges::show(&(0..size)),
-        )));
-    }
-    Ok(range)
 }
 
 fn id(target: &mut Target) -> Result<(), Failure> {

@@ -5,9 +5,9 @@ use std::ops::Range;
 use nortwin_driver::{Access, Error, Instruction, Model, Role, Status};
 
 use super::progress::say;
-use super::ranges::show;
+use super::ranges::{show, span};
 use super::target::Target;
-use super::{guard, number, span};
+use super::{guard, number};
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
@@ -123,7 +123,15 @@ fn unprotectable(model: Model, registers: u32, asked: &Range<u32>) -> Failure {
             list(starts.collect())
         )
     } else if start == 0 {
-        format!("from 0, the BP bits can protect only a length of {}", list(lengths.collect()))
+        let lengths = list(lengths.collect());
+        let remark = if model.registers().is_some_and(|layout| {
+            layout.mask(Role::Bottom) & layout.with_access(Access::OneTime) & !registers != 0
+        }) {
+            "; less needs the TB bit, which can never be cleared again and so is not set"
+        } else {
+            ""
+        };
+        format!("from 0, the BP bits can protect only a length of {lengths}{remark}")
     } else {
         "the BP bits protect only ranges that reach one end of the chip".into()
     })
@@ -131,9 +139,12 @@ fn unprotectable(model: Model, registers: u32, asked: &Range<u32>) -> Failure {
 
 /// Prints the registers and what is protected, with like neighbours on one line.
 pub(super) fn report(target: &mut Target) -> Result<(), Failure> {
-    let bytes = target.flash.registers()?.to_le_bytes();
+    let registers = target.flash.registers()?;
+    let bytes = registers.to_le_bytes();
     let (status, layout) = (Status(bytes[0]), target.model().registers());
-    let is_frozen = status.srwd() && layout.is_some();
+    // QE makes W a data line, which then protects nothing.
+    let has_w_pin = layout.is_some_and(|layout| registers & layout.mask(Role::QuadEnable) == 0);
+    let is_frozen = status.srwd() && has_w_pin;
     let srwd = if is_frozen { " (SRWD: a low W pin freezes the BP bits)" } else { "" };
     say(format_args!("status     {:02X}{srwd}", status.0))?;
     let Some(layout) = layout else { return say("protected  unknown, because SFDP does not say") };

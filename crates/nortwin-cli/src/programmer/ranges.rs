@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use nortwin_formats::image::Image;
 
+use crate::failure::Failure;
+
 pub(super) fn overlap(a: &Range<u32>, b: &Range<u32>) -> bool {
     a.start.max(b.start) < a.end.min(b.end)
 }
@@ -27,6 +29,18 @@ pub(super) fn aligned_pieces(range: Range<u32>, size: u32) -> impl Iterator<Item
 /// The first and the last address.
 pub(super) fn show(range: &Range<u32>) -> String {
     format!("0x{:06X} to 0x{:06X}", range.start, range.end - 1)
+}
+
+/// The range that `--offset` and `--length` give.
+pub(super) fn span(size: u32, start: u32, length: Option<u32>) -> Result<Range<u32>, Failure> {
+    let range = start..length.map_or(size, |length| start.saturating_add(length));
+    if range.is_empty() || range.end > size {
+        return Err(Failure::Input(format!(
+            "--offset and --length must give at least one byte, all within the chip's {}",
+            show(&(0..size)),
+        )));
+    }
+    Ok(range)
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

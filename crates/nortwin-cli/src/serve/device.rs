@@ -4,21 +4,14 @@ use std::time::{Duration, Instant};
 
 use nortwin::{Chip, Instruction};
 
-use super::{Args, Stored};
+use super::args::{Args, Pace};
+use super::stored::Stored;
 use crate::failure::{Failure, Verdict};
 use crate::output::Outputs;
 
 /// In fast time, a poll that comes this soon sees a short cycle before wall time can end it.
 /// Otherwise the speed of the socket would decide whether a client ever meets WIP.
 const POLL_GRACE: Duration = Duration::from_millis(10);
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Pace {
-    /// Nothing waits: a status poll sees WIP once, and then the cycle ends
-    Fast,
-    /// Cycles, delays and the bus take as long as they would on a real chip
-    Real,
-}
 
 pub(super) struct Device {
     chip: Chip,

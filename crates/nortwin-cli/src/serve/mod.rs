@@ -1,6 +1,8 @@
 //! `nortwin serve`: the twin as a serprog programmer with a chip in its socket.
 
+mod args;
 mod device;
+mod log;
 #[cfg(unix)]
 mod pty;
 mod session;
@@ -14,56 +16,18 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use nortwin::{Level, Pin};
 use nortwin_formats::chip_file::ChipFile;
 use signal_hook::consts::TERM_SIGNALS;
 
-use self::device::{Device, Pace};
+pub(crate) use self::args::Args;
+use self::device::Device;
 use self::shared::Shared;
 pub(crate) use self::stored::Stored;
 use crate::failure::{Failure, Verdict};
-use crate::options::ChipOptions;
 use crate::output::{Console, Outputs, Plan};
 
 /// How soon a signal is noticed, and a cycle that nobody polls for is stored.
 const TICK: Duration = Duration::from_millis(25);
-
-#[derive(clap::Args)]
-pub(crate) struct Args {
-    /// Keep the chip in this raw file, which is created blank if absent
-    #[arg(long, value_name = "FILE")]
-    image: Option<PathBuf>,
-    /// The TCP address to listen on; port 0 picks a free port
-    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:4025")]
-    listen: String,
-    /// Listen on a pseudo-terminal, as a serial programmer does
-    #[arg(long, conflicts_with = "listen")]
-    pty: bool,
-    /// How time passes
-    #[arg(long, value_enum, ignore_case = true, default_value_t = Pace::Fast)]
-    time: Pace,
-    /// Hold a control pin at a level: W=low, W=vpp or TSL=low
-    #[arg(long, value_name = "PIN=LEVEL", value_parser = pin_level)]
-    pin: Vec<(Pin, Level)>,
-    /// Write a waveform of the bus on exit
-    #[arg(long, value_name = "FILE")]
-    vcd: Option<PathBuf>,
-    /// Write an HTML report on exit
-    #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
-    #[command(flatten)]
-    chip: ChipOptions,
-}
-
-fn pin_level(text: &str) -> Result<(Pin, Level), &'static str> {
-    let lower = text.to_ascii_lowercase();
-    match lower.split_once('=').and_then(|(pin, level)| Some((Pin::by_name(pin)?, level))) {
-        Some((pin @ (Pin::W | Pin::Tsl), "low")) => Ok((pin, Level::Low)),
-        Some((pin @ (Pin::W | Pin::Tsl), "high")) => Ok((pin, Level::High)),
-        Some((Pin::W, "vpp")) => Ok((Pin::W, Level::Vpp)),
-        _ => Err("give W or TSL as low or high, or W=vpp"),
-    }
-}
 
 /// Where clients come from.
 enum Door {
@@ -130,9 +94,4 @@ pub(crate) fn stop_flag() -> Result<Arc<AtomicBool>, Failure> {
             .map_err(|error| Failure::Operation(format!("cannot catch signals: {error}")))?;
     }
     Ok(stop)
-}
-
-fn log(text: std::fmt::Arguments<'_>) {
-    // The clients are served whether or not anybody reads the log.
-    let _ = writeln!(std::io::stderr(), "{text}");
 }

@@ -14,7 +14,7 @@ use rustix::io::Errno;
 use rustix::pty::OpenptFlags;
 use rustix::termios::{self, OptionalActions, QueueSelector};
 
-use super::log;
+use super::log::log;
 use super::session::{self, Line};
 use super::shared::Shared;
 use crate::failure::Failure;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use nortwin_formats::serprog::{Request, Server};
 
-use super::log;
+use super::log::log;
 use super::shared::Shared;
 
 /// Sleeping is too coarse for less. The debt stays, and is slept off when it has grown.

@@ -4,7 +4,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::device::Device;
-use super::log;
+use super::log::log;
 use crate::failure::{Failure, Verdict};
 
 /// A holder that is silent for this long loses the chip to a waiting client. flashrom's longest

@@ -7,7 +7,7 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use super::log;
+use super::log::log;
 use super::session::{self, Line};
 use super::shared::Shared;
 use crate::failure::Failure;

@@ -5,10 +5,10 @@ use core::ops::Range;
 use nortwin_parts::Instruction::{self, Be, FastRead, Pp, Pw, Read};
 
 use super::cycle::Job;
-use super::hal::*;
 use super::protection::RANGE_ROLES;
 use super::{AsyncFlash, Flash};
 use crate::Error;
+use crate::hal::*;
 
 #[maybe_async_cfg::maybe(
     idents(Flash(sync, async = "AsyncFlash"), SpiDevice(sync), DelayNs(sync)),

@@ -4,9 +4,9 @@ use embedded_hal::spi::Operation;
 use nortwin_parts::Status;
 
 use super::habits::Habits;
-use super::hal::*;
 use crate::Error;
 use crate::form::{Form, Switch};
+use crate::hal::*;
 use crate::schedule::Schedule;
 
 /// The worst that the chip may be doing. It is set before the instruction that brings it about

@@ -4,10 +4,10 @@ use nortwin_parts::Instruction::{self, Pw};
 use nortwin_parts::{Role, Status};
 
 use super::bus::State;
-use super::hal::*;
 use super::{AsyncFlash, Flash};
 use crate::Error;
 use crate::form::Form;
+use crate::hal::*;
 use crate::schedule::Schedule;
 
 /// The bytes read back at a time. The buffer is part of every writing future, so it is small.

@@ -7,8 +7,8 @@ use nortwin_parts::Instruction::{Gblk, Gbulk, Rdblk, Rdlr, Sblk, Sbulk, Wrlr};
 use nortwin_parts::{LockRegister, Role, SECTOR_SIZE, SUBSECTOR_SIZE};
 
 use super::cycle::Job;
-use super::hal::*;
 use super::{AsyncFlash, Flash};
+use crate::hal::*;
 use crate::model::check_aligned;
 use crate::{Error, Model};
 

@@ -16,18 +16,9 @@ use nortwin_parts::Instruction::{self, Dp, Rdid, Rduid, Res, Rst, Rsten};
 use nortwin_parts::{Limit, Part};
 
 use self::bus::{Bus, BusAsync, State};
-use self::hal::*;
-use self::suspend::Background;
 use crate::form::{Form, Switch};
+use crate::hal::*;
 use crate::{Config, Error, Model};
-
-/// Both sets of traits, by the names that `maybe_async_cfg` gives them.
-pub(crate) mod hal {
-    pub(crate) use embedded_hal::delay::DelayNs;
-    pub(crate) use embedded_hal::spi::SpiDevice;
-    pub(crate) use embedded_hal_async::delay::DelayNs as DelayNsAsync;
-    pub(crate) use embedded_hal_async::spi::SpiDevice as SpiDeviceAsync;
-}
 
 /// The blocking driver.
 ///
@@ -89,6 +80,16 @@ pub struct AsyncFlash<SPI, D> {
     /// The chip powers up in 4-byte mode, and so is left in it.
     rests_in_four_byte_mode: bool,
     background: Option<Background>,
+}
+
+/// An erase that was begun, and not yet seen to its end.
+#[derive(Clone, Copy, Debug)]
+struct Background {
+    instruction: Instruction,
+    start: u32,
+    end: u32,
+    /// Set before SUSPEND and cleared after RESUME, so that a dropped future errs on the safe side.
+    is_suspended: bool,
 }
 
 #[maybe_async_cfg::maybe(

@@ -7,10 +7,10 @@ use nortwin_parts::Instruction::{self, Enso, Ersec, Exso, FastRead, Pp, Ppsec, R
 use nortwin_parts::{Otp, PAGE_SIZE, Role};
 
 use super::cycle::{Job, Write};
-use super::hal::*;
 use super::{AsyncFlash, Flash};
 use crate::Error;
 use crate::form::{Form, Switch};
+use crate::hal::*;
 use crate::model::check_aligned;
 
 /// An offset's address on the bus, and the bytes from there to the end of its unit.

@@ -8,9 +8,9 @@ use nortwin_parts::Role::{
 };
 use nortwin_parts::{Access, Status};
 
-use super::hal::*;
 use super::registers::Manner;
 use super::{AsyncFlash, Flash};
+use crate::hal::*;
 use crate::{Error, Model};
 
 /// The bits that say what is protected.

@@ -4,10 +4,10 @@ use nortwin_parts::Instruction::{Qread, Vwren, Wrsr};
 use nortwin_parts::{Access, Action, Command, Part, Role, Space, Status};
 
 use super::cycle::{Job, Write};
-use super::hal::*;
 use super::{AsyncFlash, Flash};
 use crate::Error;
 use crate::form::Form;
+use crate::hal::*;
 use crate::sfdp::QuadBit;
 
 /// How a register write is made.

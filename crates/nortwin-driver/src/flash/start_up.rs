@@ -5,9 +5,9 @@ use nortwin_parts::{Command, Continuous, Limit, Part, Role};
 
 use super::bus::{Bus, BusAsync};
 use super::habits::Habits;
-use super::hal::*;
 use super::{AsyncFlash, Flash};
 use crate::form::{Form, Switch, THREE_BYTE_REACH};
+use crate::hal::*;
 use crate::sfdp::{Directory, Sfdp, Table};
 use crate::{Config, Error, Model};
 

@@ -6,20 +6,10 @@ use nortwin_parts::Instruction::{self, Be, Resume, Suspend};
 use nortwin_parts::{Limit, Role};
 
 use super::bus::State;
-use super::hal::*;
-use super::{AsyncFlash, Flash};
+use super::{AsyncFlash, Background, Flash};
 use crate::Error;
+use crate::hal::*;
 use crate::schedule::Schedule;
-
-/// An erase that was begun, and not yet seen to its end.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Background {
-    instruction: Instruction,
-    start: u32,
-    end: u32,
-    /// Set before SUSPEND and cleared after RESUME, so that a dropped future errs on the safe side.
-    pub(super) is_suspended: bool,
-}
 
 #[maybe_async_cfg::maybe(
     idents(Flash(sync, async = "AsyncFlash"), SpiDevice(sync), DelayNs(sync)),

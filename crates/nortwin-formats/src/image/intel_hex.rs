@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::canvas::Canvas;
-use super::reader::LineParser;
-use super::{Image, LINE, record};
+use super::line_parser::{LINE, LineParser};
+use super::{Image, record};
 use crate::Error;
 
 const DATA: u8 = 0;

@@ -5,6 +5,7 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use super::canvas::Canvas;
+use super::line_parser::LineParser;
 use super::readmemh::Quit;
 use super::{Format, Image, intel_hex, readmemh, record, srecord, uf2, wrapping};
 use crate::Error;
@@ -19,14 +20,6 @@ const HEAD: u64 = 16 << 10;
 
 const QUIT_OR_NAME: &str =
     "the q of TI-TXT (if it is `$readmemh` text or raw bytes, name it .mem or .bin)";
-
-/// A text format, fed a line at a time.
-pub(super) trait LineParser {
-    fn line(&mut self, line: &[u8], canvas: &mut Canvas) -> Result<(), Error>;
-
-    /// What the file would lack if it ended here.
-    fn missing(&self) -> Option<&'static str>;
-}
 
 /// Reads images for a chip of a given size. It refuses a bad checksum, a missing end record, two
 /// values for one byte, an address outside the chip, and more than 256 MiB of text.
@@ -88,10 +81,9 @@ impl Reader {
             (Some(Format::Raw), _) | (None, None) => {
                 let extension = name.extension().unwrap_or_default().to_ascii_lowercase();
                 let note = wrapping::note(&head, &extension.to_string_lossy());
-                return Ok(Image {
-                    note,
-                    ..self.read(Cursor::new(head).chain(input), Format::Raw)?
-                });
+                let mut image = self.read(Cursor::new(head).chain(input), Format::Raw)?;
+                image.note = note;
+                return Ok(image);
             }
             (named, Some(Format::TiTxt)) => {
                 let quit = named.map_or(Quit::Always(QUIT_OR_NAME), |_| Quit::Maybe);

@@ -4,8 +4,8 @@
 use std::io::{self, Write};
 
 use super::canvas::Canvas;
-use super::reader::LineParser;
-use super::{Format, Image, LINE, record};
+use super::line_parser::{LINE, LineParser};
+use super::{Format, Image, record};
 use crate::Error;
 
 /// Cuts lines into words and drops the comments.
