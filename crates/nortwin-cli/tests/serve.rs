@@ -87,6 +87,22 @@ fn in_fast_time_a_poll_sees_wip_once() {
 }
 
 #[test]
+fn in_fast_time_a_poll_does_not_end_an_erase_that_is_being_suspended() {
+    let server = Served::new("w25q16jv", &["--timing", "max"]);
+    let mut client = tcp(&server);
+    client.complete(&[0x02, 0, 0, 0, 0x42]);
+    // It takes 2 s, so it is still running when the suspend comes.
+    client.begin(&[0xD8, 0x01, 0, 0]);
+    client.spi(&[0x75], 0);
+    while client.status() & 1 == 1 {}
+    assert_eq!((client.spi(&[0x35], 1), client.spi(&[0x03, 0, 0, 0], 1)), (vec![0x82], vec![0x42]));
+    client.spi(&[0x7A], 0);
+    while client.status() & 1 == 1 {}
+    assert_eq!(client.spi(&[0x35], 1), [0x02]);
+    server.stop().assert_status(0);
+}
+
+#[test]
 fn in_fast_time_delays_bus_time_and_wall_time_all_pass() {
     let server = Served::new("m25pe80", &[]);
     let mut host = tcp(&server);

@@ -137,3 +137,37 @@ fn a_chip_that_we_lack_is_named_and_is_driven_if_it_has_sfdp() {
         "{stderr}"
     );
 }
+
+#[test]
+fn a_users_own_part_works_on_a_programmer_and_in_sim() {
+    const OWN: &str = "like = 'mx25l1605d'\nsize = 4194304\n";
+    let socket = Socket::new(nortwin_formats::part_file::read(OWN.as_bytes()).unwrap());
+    // Its ID is the MX25L3233F's, but it has neither that part's 32 KiB erase nor its registers.
+    socket.put("own.toml", OWN);
+    let (mut expected, data) = (socket.image(), noise(2, 0x8000));
+    expected[0x3F_8000..].copy_from_slice(&data);
+    socket.put("a.bin", data);
+    let write = "write a.bin --offset 0x3F8000";
+    assert!(socket.run(&format!("{write} --part own.toml"), 0).stdout.starts_with("plan: 8 SSE,"));
+    assert!(socket.image() == expected);
+    socket.assert_well_treated();
+
+    let sim = |arguments: &str| {
+        let mut command = crate::common::nortwin();
+        command.args(arguments.split(' ')).args(["-p", "sim:part=own.toml,image=chip.bin"]);
+        crate::common::run(command.current_dir(socket.path(""))).assert_status(0).stdout.clone()
+    };
+    sim(write);
+    assert!(sim("protect --offset 0x3F0000").contains("0x3F0000 to 0x3FFFFF, by BP = 1"));
+    assert!(sim("id").contains("JEDEC ID   C2 20 16"));
+    assert!(std::fs::read(socket.path("chip.bin")).unwrap()[0x3F_8000..] == expected[0x3F_8000..]);
+}
+
+#[test]
+fn a_one_time_tb_bit_is_never_set_and_qe_takes_the_w_pin_away() {
+    let socket = Socket::new(&MX25L3233F);
+    assert!(socket.run("protect --length 64K", 2).stderr.contains("needs the TB bit"));
+    assert!(socket.run("protect --srwd on", 0).stdout.contains("a low W pin freezes"));
+    socket.send(&[0x01, 0xC0]);
+    assert!(socket.run("protect", 0).stdout.starts_with("status     C0\nCR         00\n"));
+}

@@ -3,7 +3,7 @@
 use std::fs;
 use std::net::TcpListener;
 
-use nortwin::{M25P64, M25PE80, M25PE80_T7Y};
+use nortwin::{M25P64, M25PE80, M25PE80_T7Y, PARTS};
 
 use crate::common::{nortwin, run};
 use crate::served::{Served, noise, serve};
@@ -29,6 +29,17 @@ fn serprog_works_over_tcp_and_the_pty_and_in_real_time() {
         let server = Served::new("m25pe16", options);
         round_trip(&format!("{},spispeed=50M", server.spec()));
         server.stop().assert_status(0);
+    }
+}
+
+#[test]
+fn every_part_is_served_and_erased_with_no_warning() {
+    for part in PARTS {
+        let server = Served::new(part.name(), &[]);
+        let top = (part.size() - 0x2000).to_string();
+        run(nortwin().args(["erase", "--offset", &top, "-p", &server.spec()])).assert_status(0);
+        let log = server.stop().assert_status(0).stderr.clone();
+        assert!(!log.contains("warning["), "{log}");
     }
 }
 
