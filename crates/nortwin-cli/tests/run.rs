@@ -9,10 +9,11 @@ use serde_json::json;
 
 #[test]
 fn every_example_passes_as_its_heading_says_to_run_it() {
-    let examples: Vec<_> = fs::read_dir(repository().join("examples")).unwrap().collect();
+    let files = fs::read_dir(repository().join("examples")).unwrap().map(|it| it.unwrap().path());
+    let examples: Vec<_> = files.filter(|path| path.is_file()).collect();
     assert!(examples.len() >= 5);
     for example in examples {
-        let text = fs::read_to_string(example.unwrap().path()).unwrap();
+        let text = fs::read_to_string(example).unwrap();
         let command = text.lines().find_map(|line| line.strip_prefix("#   nortwin ")).unwrap();
         for timing in ["typical", "max"] {
             let mut nortwin = nortwin();

@@ -145,7 +145,7 @@ impl FromPyObject<'_, '_> for AnyPart {
         match value.cast::<Part>() {
             Ok(part) => Ok(Self(part.get().0)),
             Err(_) => {
-                let expected = |_| wrong_type("the part's name, or the path of its file", &value);
+                let expected = |_| wrong_type("a path or the part's name", &value);
                 let name: PathBuf = value.extract().map_err(expected)?;
                 part_file::find(name).map(Self).map_err(refused)
             }

@@ -122,6 +122,8 @@ pub struct Cycle {
     pub end: Time,
     /// How long it has been suspended, not counting a suspension that still lasts.
     pub paused: Time,
+    /// When its latest suspension began.
+    pub paused_at: Option<Time>,
     /// Whether it runs in fast mode, at VPP.
     pub fast: bool,
     /// Whether power loss or a reset cut it short.

@@ -57,6 +57,7 @@ impl Chip {
             start: self.now,
             end: self.now + Time::from_ps(ps.into()),
             paused: Time::ZERO,
+            paused_at: None,
             fast: fast_ps.is_some(),
             interrupted: false,
         };

@@ -39,6 +39,20 @@ impl Chip {
         Ok(())
     }
 
+    /// Which bits of the OTP area a cut has left unstable, for stored chips.
+    #[doc(hidden)]
+    pub fn unstable_otp_bits(&self, offset: u32, out: &mut [u8]) -> Result<(), Error> {
+        self.array.unstable_bits(self.otp_cell(offset, out.len())?, out);
+        Ok(())
+    }
+
+    /// Makes bits of the OTP area unstable, for stored chips.
+    #[doc(hidden)]
+    pub fn unsettle_otp(&mut self, offset: u32, bits: &[u8]) -> Result<(), Error> {
+        self.array.unsettle(self.otp_cell(offset, bits.len())?, bits);
+        Ok(())
+    }
+
     fn otp_cell(&self, offset: u32, len: usize) -> Result<u32, Error> {
         let size = self.part.otp().map_or(0, |otp| otp.size());
         match size.checked_sub(offset) {
@@ -50,7 +64,7 @@ impl Chip {
     /// Sets the non-volatile bits of the first status register, such as SRWD and BP. The other bits
     /// of `status` are ignored.
     pub fn set_status(&mut self, status: u8) {
-        self.store_registers(0xFF, status.into());
+        self.set_register_bits(0xFF, status.into());
     }
 
     /// The non-volatile register bits as a power cut would leave them, laid out as in
@@ -64,10 +78,12 @@ impl Chip {
     /// Sets the non-volatile bits of all the registers, one-time bits too, as though the chip had
     /// been powered up with them. The other bits of `registers` are ignored.
     pub fn set_registers(&mut self, registers: u32) {
-        self.store_registers(u32::MAX, registers);
+        self.set_register_bits(u32::MAX, registers);
     }
 
-    fn store_registers(&mut self, mask: u32, value: u32) {
+    /// Like [`set_registers`](Self::set_registers) for the bits of `mask` alone, for scripts.
+    #[doc(hidden)]
+    pub fn set_register_bits(&mut self, mask: u32, value: u32) {
         self.registers.store(self.part.registers(), mask, value);
         self.follow_control_pins();
     }

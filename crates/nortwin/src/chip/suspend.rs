@@ -58,7 +58,8 @@ impl Chip {
     /// The latency is over, and the chip ceases to be busy.
     pub(crate) fn pause_cycle(&mut self) {
         self.meter();
-        let Some(job) = self.running.take() else { return };
+        let Some(mut job) = self.running.take() else { return };
+        job.cycle.paused_at = Some(self.now);
         self.set(flag_of(&job), true);
         self.set(Role::WriteEnabled, false);
         self.watchers.tell(Event::CycleSuspended(&job.cycle));
