@@ -198,6 +198,7 @@ impl WrittenCycle {
                 start,
                 end,
                 paused,
+                paused_at: None,
                 fast,
                 interrupted,
             },
