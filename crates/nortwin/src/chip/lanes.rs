@@ -88,6 +88,8 @@ impl Chip {
                 names(host.floating_otherwise)
             );
             self.report(Rule::DummyClocks, section, message);
+        } else if is_read {
+            self.check_address_of_read();
         }
         if host.contended != 0 {
             let message = format!(
@@ -104,6 +106,19 @@ impl Chip {
                 names(host.floating_in_mode)
             );
             self.report(Rule::FloatingModeBits, section, message);
+        }
+    }
+
+    /// Where nothing shows when the host began to read, an address that lacks its first byte still
+    /// shows by being far too high.
+    fn check_address_of_read(&mut self) {
+        let is_too_high = self.selection.whole_address().is_some_and(|it| it >= self.part.size());
+        if let Some(hint) = self.hint_at_address_length(-1).filter(|_| is_too_high) {
+            let message = format!(
+                "{} is past the array, as if a byte of its address were missing. {hint}",
+                self.subject()
+            );
+            self.report_as(Rule::AddressLength, Severity::Warning, self.own_section(), message);
         }
     }
 
@@ -149,7 +164,8 @@ impl Chip {
         if let Some(hint) = hint {
             let is_certain = is_exact || late_by < 0 && framing.dummy_len == 0;
             let severity = if is_certain { Severity::Error } else { Severity::Warning };
-            let message = format!("The host began to read {subject} one byte {when}. {hint}");
+            let message =
+                format!("The host began to read the data of {subject} one byte {when}. {hint}");
             self.report_as(Rule::AddressLength, severity, section, message);
         } else if is_exact {
             let shifted =

@@ -134,8 +134,11 @@ fn an_address_of_the_wrong_length_is_named_with_its_remedy() {
     assert_told(chip.send("0B 012340 00").ask("0B 012340 00", "FF"), &["warning[address-l", leave]);
     assert_told(chip.run("02 123456 0000"), &["warning[address-past-end]", leave]);
 
+    assert_told(chip.wire("03 020000 00"), &["warning[address-length]", leave]);
+    chip.wait(us(1)).wire("03 01FFFFFF 00").drew(&[]);
+
     let enter = "The chip is in 3-byte mode: send three address bytes, or enter 4-byte mode";
-    assert_told(chip.send("E9").run("20 00012340"), &["error[wrong-length]", enter]);
+    assert_told(chip.send("E9").run("C5 00").run("20 00012340"), &["error[wrong-length]", enter]);
     assert_told(chip.ask("03 01234000", "23"), &["warning[address-length]", enter]);
     assert_told(chip.run("21 012340"), &["error[wrong-length]", "always takes four address bytes"]);
 }

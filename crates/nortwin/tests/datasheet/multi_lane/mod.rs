@@ -17,6 +17,7 @@ mod protection_tables;
 mod reads;
 mod registers;
 mod reset;
+mod states;
 mod suspend;
 mod times;
 mod word_program;

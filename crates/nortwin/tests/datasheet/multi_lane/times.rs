@@ -99,7 +99,7 @@ fn assert_highest_clock(chip: &Rig, opcodes: &str, megahertz: u32) {
             chip.set_clock_hz(megahertz * 1_000_000 + excess).unwrap();
             chip.spi(&[opcode], 0);
             let count = chip.findings().count(nortwin::Rule::ClockTooFast);
-            assert_eq!(count, excess.into(), "{opcode:02X}h at {megahertz} MHz");
+            assert_eq!(count, u64::from(excess), "{opcode:02X}h at {megahertz} MHz");
         }
     }
 }
