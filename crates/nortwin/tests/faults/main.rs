@@ -1,6 +1,7 @@
 //! Our fault models, held to what `docs/reference/tearing.md` promises of them, and forks.
 
 mod forks;
+mod other_cycles;
 mod tearing;
 mod unstable;
 mod wear;

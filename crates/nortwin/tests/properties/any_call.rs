@@ -1,15 +1,21 @@
 //! No sequence of calls panics, turns time back, or leaves a chip that a power cycle cannot mend.
 
-use nortwin::{Chip, Level, Pin, Rule, Tearing, Time, Timing};
+use nortwin::{Chip, Io, Lanes, Level, Pin, Rule, Tearing, Time, Timing};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use crate::lanes::{Host, Plan, as_bytes, lanes, plans};
 use crate::traffic::{Step, in_one_slice, part, steps, take};
 
 #[derive(Clone, Debug)]
 enum Call {
     Traffic(Vec<Step>),
+    WideTraffic(Vec<Plan>),
+    Lanes(Lanes),
+    Dummy(u32),
+    Io(Time, Io),
+    Registers(u32),
     Select,
     Deselect,
     Transfer(Vec<u8>, usize),
@@ -49,9 +55,17 @@ fn level() -> impl Strategy<Value = Level> {
 
 fn call() -> impl Strategy<Value = Call> {
     let len = || select(&[0, 1, 4, 257, 5_000]);
-    let opcodes = &[0x00, 0x01, 0x02, 0x03, 0x05, 0x06, 0x0A, 0x9F, 0xC7, 0xE5, 0xFF];
+    let opcodes = &[
+        0x00, 0x01, 0x02, 0x03, 0x05, 0x06, 0x0A, 0x9F, 0xC7, 0xE5, 0xFF, 0xEB, 0xBB, 0xA5, 0xAD,
+        0x70, 0xB7, 0xC5, 0x77,
+    ];
     prop_oneof![
         2 => steps().prop_map(|steps| Call::Traffic(steps.into_iter().take(6).collect())),
+        3 => plans(true).prop_map(|plans| Call::WideTraffic(plans.into_iter().take(3).collect())),
+        2 => lanes().prop_map(Call::Lanes),
+        2 => (0..12u32).prop_map(Call::Dummy),
+        4 => (time(), any::<[u8; 2]>()).prop_map(|(after, [driven, high])| Call::Io(after, Io::new(driven, high))),
+        1 => any::<u32>().prop_map(Call::Registers),
         3 => Just(Call::Select),
         3 => Just(Call::Deselect),
         6 => (vec(select(opcodes), 0..6), len()).prop_map(|(mosi, len)| Call::Transfer(mosi, len)),
@@ -77,6 +91,18 @@ fn call() -> impl Strategy<Value = Call> {
 fn make(call: Call, chip: &mut Chip, fork: &mut Chip) {
     match call {
         Call::Traffic(steps) => steps.iter().for_each(|step| _ = take(chip, step, in_one_slice)),
+        Call::WideTraffic(plans) => {
+            let mut host = Host::default();
+            for plan in plans {
+                for pieces in host.carry_out(&plan, chip) {
+                    as_bytes(chip, &pieces, 3);
+                }
+            }
+        }
+        Call::Lanes(lanes) => chip.set_lanes(lanes),
+        Call::Dummy(clocks) => chip.dummy(clocks),
+        Call::Io(after, io) => _ = chip.set_io_at(chip.now() + after, io),
+        Call::Registers(registers) => chip.set_registers(registers),
         Call::Select => chip.select(),
         Call::Deselect => chip.deselect(),
         Call::Transfer(mosi, len) => chip.transfer(&mosi, &mut vec![0; len]),
@@ -129,6 +155,7 @@ proptest! {
         for &pin in Pin::ALL.iter().filter(|&&pin| part.has_pin(pin)) {
             chip.set_pin(pin, Level::High).unwrap();
         }
+        chip.set_lanes(Lanes::One);
         chip.power_on();
         chip.wait_ready();
         prop_assert_eq!(chip.spi(&[0x9F], 3), part.jedec_id());

@@ -1,6 +1,7 @@
 //! What must hold for any traffic. The cases are seeded, so every run tries the same ones.
 
 mod any_call;
+mod lanes;
 mod pins;
 mod protection;
 mod slicing;

@@ -151,7 +151,7 @@ pub(crate) enum Seen {
     Finding(Finding),
 }
 
-fn observe(chip: &mut Chip) -> Receiver<Seen> {
+pub(crate) fn observe(chip: &mut Chip) -> Receiver<Seen> {
     let (sender, receiver) = channel();
     chip.set_observer(move |event| {
         let seen = match *event {
