@@ -3,7 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use nortwin::{Chip, M25PE16, M25PE80, M25PE80_T7Y, Part, Time};
+use nortwin::{
+    Chip, M25PE16, M25PE80, M25PE80_T7Y, MX25L1605D, Part, Tearing, Time, W25Q16JV, W25Q80DV,
+    W25Q256JV,
+};
 use nortwin_formats::chip_file::ChipFile;
 use tempfile::TempDir;
 
@@ -14,7 +17,11 @@ fn paths() -> (TempDir, PathBuf, PathBuf) {
 }
 
 fn open(path: &Path) -> (Chip, ChipFile) {
-    let mut chip = Chip::new(&M25PE80);
+    open_as(path, &M25PE80)
+}
+
+fn open_as(path: &Path, part: &'static Part) -> (Chip, ChipFile) {
+    let mut chip = Chip::new(part);
     let file = ChipFile::open(path, &mut chip).unwrap();
     chip.set_observer(file.watcher());
     (chip, file)
@@ -22,7 +29,11 @@ fn open(path: &Path) -> (Chip, ChipFile) {
 
 /// Runs each instruction with a WREN before it, and drops the file as a kill would.
 fn run(path: &Path, instructions: &[&[u8]]) {
-    let (mut chip, mut file) = open(path);
+    run_as(path, &M25PE80, instructions);
+}
+
+fn run_as(path: &Path, part: &'static Part, instructions: &[&[u8]]) {
+    let (mut chip, mut file) = open_as(path, part);
     for instruction in instructions {
         chip.spi(&[0x06], 0);
         chip.spi(instruction, 0);
@@ -80,6 +91,126 @@ fn a_stored_chip_of_format_version_1_still_opens() {
     let archive = std::io::Cursor::new(include_bytes!("data/stored-chip-v1.zip"));
     zip::ZipArchive::new(archive).unwrap().extract(&folder).unwrap();
     assert_holds_the_work(&mut open(&image).0);
+}
+
+/// An erase, a program, a program of security register 2, and then BP0, QE and LB2.
+const WINBOND_WORK: &[&[u8]] = &[
+    &[0x20, 0, 0x10, 0],
+    &[0x02, 0, 0x10, 0, b'h', b'i'],
+    &[0x42, 0, 0x20, 0x7F, b'i', b'd'],
+    &[0x01, 0x04, 0x12],
+];
+
+fn assert_holds_the_winbond_work(chip: &mut Chip) {
+    assert_eq!(chip.spi(&[0x03, 0, 0x10, 0], 2), b"hi");
+    assert_eq!(chip.spi(&[0x48, 0, 0x20, 0x7E, 0], 4), b"\xFFid\xFF");
+    assert_eq!([chip.spi(&[0x05], 1), chip.spi(&[0x35], 1)], [[0x04], [0x12]]);
+    assert_eq!([0xF00, 0x1000].map(|address| chip.erase_count(address).unwrap()), [0, 1]);
+}
+
+#[test]
+fn registers_and_otp_come_back_without_a_close() {
+    let (_folder, image, _) = paths();
+    WINBOND_WORK.chunks(1).for_each(|step| run_as(&image, &W25Q80DV, step));
+    assert_holds_the_winbond_work(&mut open_as(&image, &W25Q80DV).0);
+}
+
+/// The archive holds the two files that `WINBOND_WORK` leaves in format version 2.
+#[test]
+fn a_stored_chip_of_format_version_2_still_opens() {
+    let (folder, image, side) = paths();
+    let archive = std::io::Cursor::new(include_bytes!("data/stored-chip-v2.zip"));
+    zip::ZipArchive::new(archive).unwrap().extract(&folder).unwrap();
+    assert_eq!(fs::read(side).unwrap()[16], 2);
+    assert_holds_the_winbond_work(&mut open_as(&image, &W25Q80DV).0);
+}
+
+#[test]
+fn a_part_that_version_1_holds_is_still_stored_in_it() {
+    let ((_folder, image, side), (released, _, released_side)) = (paths(), paths());
+    let archive = std::io::Cursor::new(include_bytes!("data/stored-chip-v1.zip"));
+    zip::ZipArchive::new(archive).unwrap().extract(&released).unwrap();
+    run(&image, WORK);
+    assert!(fs::read(side).unwrap() == fs::read(released_side).unwrap());
+}
+
+#[test]
+fn opening_is_a_power_up() {
+    let (_folder, image, _) = paths();
+    let (mut chip, mut file) = open_as(&image, &W25Q256JV);
+    chip.spi(&[0x06], 0);
+    chip.spi(&[0x11, 0x02], 0); // ADP
+    chip.wait_ready();
+    chip.spi(&[0x50], 0);
+    chip.spi(&[0x01, 0x1C], 0); // BP, until power-off
+    file.store_all(&chip).unwrap();
+    drop(file);
+    let (mut chip, _file) = open_as(&image, &W25Q256JV);
+    assert_eq!([chip.spi(&[0x05], 1), chip.spi(&[0x15], 1)], [[0x00], [0x03]]);
+
+    // SRP1 alone freezes the registers only until power-off.
+    let (_folder, image, _) = paths();
+    run_as(&image, &W25Q80DV, &[&[0x01, 0x00, 0x03]]);
+    assert_eq!(open_as(&image, &W25Q80DV).0.spi(&[0x35], 1), [0x02]);
+}
+
+#[test]
+fn a_lock_that_takes_no_cycle_is_stored() {
+    let (_folder, image, _) = paths();
+    run_as(&image, &MX25L1605D, &[&[0xB1], &[0x02, 0, 0, 0x3F, 0x42], &[0xC1], &[0x2F]]);
+    let (mut chip, _file) = open_as(&image, &MX25L1605D);
+    assert_eq!([chip.spi(&[0x2B], 1), chip.spi(&[0x03, 0, 0, 0x3F], 1)], [[0x02], [0xFF]]);
+    chip.spi(&[0xB1], 0);
+    assert_eq!(chip.spi(&[0x03, 0, 0, 0x3F], 1), [0x42]);
+}
+
+#[test]
+fn otp_that_a_cut_left_unstable_stays_so() {
+    let (_folder, image, _) = paths();
+    let (mut chip, mut file) = open_as(&image, &W25Q16JV);
+    chip.set_tearing(Tearing::Unstable);
+    chip.spi(&[0x06], 0);
+    chip.spi(&[&[0x42, 0, 0x10, 0][..], &[0; 256]].concat(), 0);
+    chip.advance(Time::from_us(200));
+    chip.power_off();
+    file.store(&chip).unwrap();
+    drop(file);
+    let (mut chip, _file) = open_as(&image, &W25Q16JV);
+    let mut read = || chip.spi(&[0x48, 0, 0x10, 0, 0], 256);
+    assert_ne!(read(), read());
+}
+
+#[test]
+fn an_erase_that_is_never_resumed_is_stored_torn() {
+    let (_folder, image, _) = paths();
+    let (mut chip, mut file) = open_as(&image, &W25Q16JV);
+    chip.load(0, &[0x55; 4096]).unwrap();
+    file.store_all(&chip).unwrap();
+    chip.spi(&[0x06], 0);
+    chip.spi(&[0x20, 0, 0, 0], 0);
+    chip.advance(Time::from_ms(30));
+    chip.spi(&[0x75], 0);
+    file.close(&mut chip).unwrap();
+    let block = &fs::read(&image).unwrap()[..4096];
+    assert!(block != [0x55; 4096] && block != [0xFF; 4096] && chip.findings().is_empty());
+}
+
+#[test]
+fn a_chip_of_ones_own_part_opens_until_that_part_changes_its_shape() {
+    let own = |like| {
+        let text = format!("like = '{like}'\nname = 'mine'\nsize = '1 MiB'");
+        nortwin_formats::part_file::read(text.as_bytes()).unwrap()
+    };
+    let (_folder, image, side) = paths();
+    run_as(&image, own("m25p80"), &[&[0x01, 0x04], &[0xD8, 0, 0, 0]]);
+    assert!(refusal(&image, &M25PE80).contains("belongs to the part mine, not m25pe80"));
+
+    // Version 1 has nothing that a richer part could misread, and gives way to version 2.
+    run_as(&image, own("w25q80dv"), &WINBOND_WORK[2..3]);
+    let (chip, file) = open_as(&image, own("w25q80dv"));
+    assert_eq!((fs::read(side).unwrap()[16], chip.status().0, chip.erase_count(0)), (2, 4, Ok(1)));
+    drop(file);
+    assert!(refusal(&image, own("mx25l3233f")).contains("other registers"));
 }
 
 #[test]
@@ -145,8 +276,11 @@ fn an_image_that_is_open_or_of_another_part_is_refused() {
     let held = open(&image);
     assert!(refusal(&image, &M25PE80).contains("in use"));
     drop(held);
-    assert!(refusal(&image, &M25PE16).contains("has 1048576 bytes, but an m25pe16 holds"));
-    assert!(refusal(&image, &M25PE80_T7Y).contains("belongs to an m25pe80, not an m25pe80-t7y"));
+    assert!(
+        refusal(&image, &M25PE16)
+            .contains("m25pe16 holds exactly 2097152; its side file belongs to the part m25pe80")
+    );
+    assert!(refusal(&image, &M25PE80_T7Y).contains("belongs to the part m25pe80, not m25pe80-t7y"));
 }
 
 #[test]

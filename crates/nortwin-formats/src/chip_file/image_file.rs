@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use nortwin::{Chip, PARTS, Part};
+use nortwin::{Chip, PARTS, Part, SECTOR_SIZE};
 
 use crate::{Error, lock, whole_file};
 
@@ -17,8 +17,13 @@ pub(super) struct ImageFile {
 }
 
 impl ImageFile {
-    /// Opens and locks an image, and says whether it had to be created.
-    pub(super) fn open(path: &Path, part: &Part) -> Result<(Self, bool), Error> {
+    /// Opens and locks an image, and says whether it had to be created. `owner` is the part that
+    /// its side file names.
+    pub(super) fn open(
+        path: &Path,
+        part: &Part,
+        owner: Option<String>,
+    ) -> Result<(Self, bool), Error> {
         if !path.exists() {
             match create_blank(path, part) {
                 Ok(file) => return Ok((Self { file, is_writable: true, is_changed: false }, true)),
@@ -37,25 +42,39 @@ impl ImageFile {
             }
             opened => (opened?, true),
         };
-        check_size(file.metadata()?.len(), part)?;
+        check_size(file.metadata()?.len(), part, owner)?;
         Ok((Self { file, is_writable, is_changed: false }, false))
     }
 
-    pub(super) fn contents(&mut self, part: &Part) -> io::Result<Vec<u8>> {
-        let mut contents = vec![0; part.size() as usize];
+    /// Calls `visit` with the address and the bytes of each sector in which the file and the chip
+    /// differ. Neither is ever copied whole.
+    pub(super) fn compare(
+        &mut self,
+        chip: &Chip,
+        mut visit: impl FnMut(u32, &[u8]),
+    ) -> io::Result<()> {
+        let [mut stored, mut held] = [0; 2].map(|_| vec![0; SECTOR_SIZE as usize]);
         self.file.rewind()?;
-        self.file.read_exact(&mut contents)?;
-        Ok(contents)
+        for start in (0..chip.part().size()).step_by(SECTOR_SIZE as usize) {
+            self.file.read_exact(&mut stored)?;
+            chip.peek(start, &mut held).map_err(io::Error::other)?;
+            if stored != held {
+                visit(start, &stored);
+            }
+        }
+        Ok(())
     }
 
-    pub(super) fn load_into(&mut self, chip: &mut Chip) -> io::Result<()> {
-        let contents = self.contents(chip.part())?;
+    /// Gives a copy of the chip that holds the image.
+    pub(super) fn loaded_into(&mut self, chip: &Chip) -> io::Result<Chip> {
+        let mut loaded = chip.fork();
+        // A sector of the chip's own cannot be refused.
+        self.compare(chip, |start, bytes| drop(loaded.load(start, bytes)))?;
         // Filling the holes now finds a full disk before a cycle is half stored.
         if self.is_writable && has_holes(&self.file.metadata()?) {
-            self.file.rewind()?;
-            self.file.write_all(&contents)?;
+            self.store(0..chip.part().size(), &loaded)?;
         }
-        chip.load(0, &contents).map_err(io::Error::other)
+        Ok(loaded)
     }
 
     pub(super) fn check_writable(&self) -> Result<(), Error> {
@@ -78,21 +97,25 @@ impl ImageFile {
 /// The image takes its name only when it is whole and locked.
 fn create_blank(path: &Path, part: &Part) -> io::Result<File> {
     let draft = whole_file::draft_beside(path)?;
-    draft.as_file().write_all(&vec![0xFF; part.size() as usize])?;
+    let blank = vec![0xFF; SECTOR_SIZE as usize];
+    (0..part.size() / SECTOR_SIZE).try_for_each(|_| draft.as_file().write_all(&blank))?;
     draft.as_file().sync_all()?;
     lock::persist(draft, path)
 }
 
-fn check_size(len: u64, part: &Part) -> Result<(), Error> {
+fn check_size(len: u64, part: &Part, owner: Option<String>) -> Result<(), Error> {
     let size = part.size();
     if len == u64::from(size) {
         return Ok(());
     }
-    let remedy = match PARTS.iter().find(|other| u64::from(other.size()) == len) {
-        Some(other) => format!("that is the size of an {other}"),
-        None => "name a file that does not exist to get a blank chip".into(),
+    let alike =
+        Vec::from_iter(PARTS.iter().filter(|it| u64::from(it.size()) == len).map(|it| it.name()));
+    let remedy = match owner.filter(|owner| owner != part.name()) {
+        Some(owner) => format!("its side file belongs to the part {owner}"),
+        None if alike.is_empty() => "name a file that does not exist to get a blank chip".into(),
+        None => format!("that is the size of the {}", alike.join(", ")),
     };
-    Err(Error::new(format!("it has {len} bytes, but an {part} holds exactly {size}; {remedy}")))
+    Err(Error::new(format!("it has {len} bytes, but the {part} holds exactly {size}; {remedy}")))
 }
 
 #[cfg(unix)]

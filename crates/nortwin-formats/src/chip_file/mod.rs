@@ -1,8 +1,8 @@
-//! A chip that outlasts the process: a raw image, and a side file for status bits and wear.
+//! A chip that outlasts the process: a raw image, and a side file for registers, OTP and wear.
 //!
 //! The image is the array and nothing else, so flashrom and QEMU can use it too. The side file has
-//! the image's name plus `.nortwin`. It appears with the first erase or status write, and the image
-//! works without it.
+//! the image's name plus `.nortwin`. It appears with the first erase, register write or OTP write,
+//! and the image works without it.
 
 mod image_file;
 mod side_file;
@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use nortwin::{Chip, Event, Instruction, Part, SECTOR_SIZE};
+use nortwin::{Chip, Cycle, Event, Part, SECTOR_SIZE};
 
 use self::image_file::ImageFile;
 use self::side_file::BLOCK_SIZE;
@@ -51,9 +51,11 @@ pub struct ChipFile {
     ended: Receiver<Cycle>,
     /// A cycle that could not be stored, to be tried again.
     unstored: Option<Cycle>,
+    /// The non-volatile register bits that the files hold.
+    registers: u32,
+    /// Whether the side file is of an older version than the part needs.
+    is_outdated: bool,
 }
-
-type Cycle = (Instruction, Range<u32>);
 
 impl ChipFile {
     /// Locks an image and loads it into a new chip. An absent image is created blank.
@@ -62,7 +64,8 @@ impl ChipFile {
     /// part, and a full disk are errors that change neither the files nor the chip.
     pub fn open(path: impl AsRef<Path>, chip: &mut Chip) -> Result<Self, Error> {
         let side_path = Self::side_path(&path);
-        let (mut image, is_new) = ImageFile::open(path.as_ref(), chip.part())?;
+        let owner = side_bytes(&side_path).ok().flatten().and_then(|it| side_file::owner(&it));
+        let (mut image, is_new) = ImageFile::open(path.as_ref(), chip.part(), owner)?;
         let side =
             if is_new { discard_side(&side_path) } else { read_side(&side_path, chip.part()) };
         let side = side.map_err(|fault| {
@@ -71,16 +74,28 @@ impl ChipFile {
             }
             Error::new(format!(
                 "its side file {} {fault}. Without that file the chip keeps its contents, and \
-                 loses only its protection and wear",
+                 loses only its registers, OTP and wear",
                 side_path.display(),
             ))
         })?;
-        image.load_into(chip)?;
-        if let Some(bytes) = side {
-            side_file::apply(&bytes, chip).map_err(Error::new)?;
+        let mut loaded = image.loaded_into(chip)?;
+        if let Some(bytes) = &side {
+            side_file::apply(bytes, &mut loaded).map_err(Error::new)?;
         }
-        let (notify, ended) = mpsc::channel();
-        Ok(Self { image, side_path, side: None, notify, ended, unstored: None })
+        chip.restore(&loaded);
+        let version = side_file::version_for(chip.part());
+        let is_outdated = side.is_some_and(|bytes| side_file::version_of(&bytes) != version);
+        let ((notify, ended), registers) = (mpsc::channel(), chip.stored_registers());
+        Ok(Self {
+            image,
+            side_path,
+            side: None,
+            notify,
+            ended,
+            unstored: None,
+            registers,
+            is_outdated,
+        })
     }
 
     /// Where an image's side file is: beside the image itself, if `path` is a link to it.
@@ -98,7 +113,7 @@ impl ChipFile {
         move |event| {
             if let Event::CycleEnded(cycle) = event {
                 // Nobody listens once the file is closed.
-                let _ = notify.send((cycle.instruction, cycle.range.clone()));
+                let _ = notify.send(Cycle::clone(cycle));
             }
         }
     }
@@ -111,6 +126,10 @@ impl ChipFile {
                 return Err(error);
             }
         }
+        // Some parts lock their OTP area with no cycle.
+        if chip.stored_registers() != self.registers {
+            self.store_change(side_file::HEADER..side_file::HEADER + 1, 0..0, chip)?;
+        }
         Ok(())
     }
 
@@ -118,39 +137,41 @@ impl ChipFile {
     /// chip with the files, and leaves alone a file that does not differ.
     pub fn store_all(&mut self, chip: &Chip) -> Result<(), Error> {
         self.store(chip)?;
-        let encode = |chip: &Chip| -> Vec<u8> {
-            let blocks = 0..side_file::block_count(chip.part());
-            blocks.flat_map(|block| side_file::encode_block(block, chip)).collect()
-        };
-        let side = side_bytes(&self.side_path).ok().flatten();
-        if side.unwrap_or_else(|| encode(&Chip::new(chip.part()))) != encode(chip) {
-            self.store_change(0..side_file::block_count(chip.part()), 0..0, chip)?;
+        let all = 0..side_file::block_count(chip.part());
+        let mut stored = Chip::new(chip.part());
+        if let Ok(Some(bytes)) = read_side(&self.side_path, chip.part()) {
+            side_file::apply(&bytes, &mut stored).map_err(Error::new)?;
         }
-        let (stored, current) = (self.image.contents(chip.part())?, chip.image());
-        let sectors = stored.chunks(SECTOR_SIZE as usize).zip(current.chunks(SECTOR_SIZE as usize));
-        for (start, (stored, current)) in (0..).step_by(SECTOR_SIZE as usize).zip(sectors) {
-            if stored != current {
-                self.store_change(0..0, start..start + SECTOR_SIZE, chip)?;
-            }
+        if side_file::encode(all.clone(), &stored) != side_file::encode(all.clone(), chip) {
+            self.store_change(all, 0..0, chip)?;
         }
-        Ok(())
+        let mut changed = Vec::new();
+        self.image.compare(chip, |start, _| changed.push(start..start + SECTOR_SIZE))?;
+        changed.into_iter().try_for_each(|sector| self.store_change(0..0, sector, chip))
     }
 
-    /// Lets a running cycle end, stores it, and waits until the disk has everything.
+    /// Lets a running cycle end, stores it, and waits until the disk has everything. A cycle that
+    /// is still suspended is stored as a power cut would leave it.
     pub fn close(mut self, chip: &mut Chip) -> Result<(), Error> {
         chip.wait_ready();
         self.store(chip)?;
+        if let Some(cycle) = chip.suspended_cycle() {
+            let mut cut = chip.fork();
+            cut.power_off();
+            self.store_cycle(cycle, &cut)?;
+        }
         self.side.as_ref().map_or(Ok(()), File::sync_data)?;
         Ok(self.image.sync()?)
     }
 
-    fn store_cycle(&mut self, (instruction, range): &Cycle, chip: &Chip) -> Result<(), Error> {
-        let blocks = match instruction {
-            Instruction::Pp => 0..0,
-            Instruction::Wrsr => side_file::HEADER..side_file::HEADER + 1,
-            _ => side_file::blocks_of(range),
+    fn store_cycle(&mut self, cycle: &Cycle, chip: &Chip) -> Result<(), Error> {
+        let blocks = match () {
+            () if !cycle.otp.is_empty() => side_file::otp_blocks_of(&cycle.otp, chip.part()),
+            () if cycle.range.is_empty() => side_file::HEADER..side_file::HEADER + 1,
+            () if chip.part().erase_size(cycle.instruction).is_none() => 0..0,
+            () => side_file::blocks_of(&cycle.range),
         };
-        self.store_change(blocks, range.clone(), chip)
+        self.store_change(blocks, cycle.range.clone(), chip)
     }
 
     fn store_change(
@@ -171,21 +192,22 @@ impl ChipFile {
     }
 
     fn store_blocks(&mut self, blocks: Range<u32>, chip: &Chip) -> io::Result<()> {
-        let write = |output: &mut dyn Write, mut blocks: Range<u32>| {
-            blocks.try_for_each(|block| output.write_all(&side_file::encode_block(block, chip)))
-        };
         let side = match &mut self.side {
             Some(side) => side,
             closed => {
-                if !self.side_path.exists() {
-                    let all = 0..side_file::block_count(chip.part());
-                    whole_file::replace(&self.side_path, |output| write(output, all))?;
+                if self.is_outdated || !self.side_path.exists() {
+                    let all = side_file::encode(0..side_file::block_count(chip.part()), chip);
+                    whole_file::replace(&self.side_path, |output| output.write_all(&all))?;
                 }
                 closed.insert(File::options().write(true).open(&self.side_path)?)
             }
         };
         side.seek(SeekFrom::Start(u64::from(blocks.start) * BLOCK_SIZE as u64))?;
-        write(side, blocks)
+        side.write_all(&side_file::encode(blocks.clone(), chip))?;
+        if blocks.contains(&side_file::HEADER) {
+            self.registers = chip.stored_registers();
+        }
+        Ok(())
     }
 }
 
@@ -198,7 +220,7 @@ fn side_bytes(path: &Path) -> Result<Option<Vec<u8>>, String> {
         other => other.map_err(unreadable)?,
     };
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(1 << 20).read_to_end(&mut bytes));
+    let read = File::open(path).and_then(|file| file.take(2 << 20).read_to_end(&mut bytes));
     read.map(|_| Some(bytes)).map_err(unreadable)
 }
 
@@ -206,7 +228,7 @@ fn read_side(path: &Path, part: &Part) -> Result<Option<Vec<u8>>, String> {
     side_bytes(path)?.map(|bytes| side_file::check(&bytes, part).map(|()| bytes)).transpose()
 }
 
-/// Whoever deletes an image wants a new chip, not the old one's protection and wear.
+/// Whoever deletes an image wants a new chip, not the old one's registers, OTP and wear.
 fn discard_side(path: &Path) -> Result<Option<Vec<u8>>, String> {
     match side_bytes(path)? {
         None => {}
