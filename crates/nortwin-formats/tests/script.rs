@@ -1,10 +1,13 @@
-//! The script language. Opcodes and layouts are those of M25PE80 Table 6 and M25P64 Table 4.
+//! The script language. Opcodes and layouts are those of the datasheets' instruction tables.
 
 use std::io::{self, Read};
 use std::sync::mpsc;
 
-use nortwin::{Chip, Event, M25P64, M25PE80, M25PE80_T7Y, Part, Rule, Time};
-use nortwin_formats::script::{Script, Statement};
+use nortwin::{
+    Chip, Event, M25P64, M25PE80, M25PE80_T7Y, MX25L1605D, MX25L3233F, PARTS, Part, Rule, Time,
+    W25Q32JV, W25Q128JV_IM, W25Q256JV,
+};
+use nortwin_formats::script::{Script, Statement, help};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -21,7 +24,7 @@ fn after(text: &str) -> Chip {
     chip
 }
 
-/// What one line puts on D, and for how many clocks.
+/// What the last transaction of a script sends, and for how many clocks.
 fn wire(part: &'static Part, line: &str) -> (String, u64) {
     let (sender, receiver) = mpsc::channel();
     let mut chip = Chip::new(part);
@@ -32,7 +35,7 @@ fn wire(part: &'static Part, line: &str) -> (String, u64) {
         }
     });
     play(&mut chip, line);
-    receiver.try_recv().unwrap()
+    receiver.try_iter().last().unwrap()
 }
 
 #[test]
@@ -62,6 +65,140 @@ fn each_name_sends_its_instruction() {
         assert_eq!(wire(&M25PE80, line), (bytes.into(), bytes.len() as u64 * 4), "{line}");
     }
     assert_eq!(wire(&M25P64, "res").0, "AB00000000");
+}
+
+#[test]
+fn a_name_follows_the_part_and_its_mode() {
+    for (part, text, bytes, clocks) in [
+        (&W25Q32JV, "rduid", "4B000000000000000000000000", 104),
+        (&W25Q32JV, "rems", "900000000000", 48),
+        (&W25Q32JV, "rdsfdp 8 1", "5A0000080000", 48),
+        (&W25Q32JV, "wrsr2 02", "3102", 16),
+        (&W25Q32JV, "ppsec 0x1000 AA", "42001000AA", 40),
+        (&W25Q32JV, "be32k 32K", "52008000", 32),
+        (&W25Q32JV, "dread 1 1", "3B000001FF00", 8 + 24 + 8 + 4),
+        (&W25Q32JV, "dio_read 1 1", "BB000001FF00", 8 + 12 + 4 + 4),
+        (&W25Q32JV, "qpp 1 AA", "32000001AA", 8 + 24 + 2),
+        (&W25Q32JV, "crmr FF", "FFFF", 16),
+        (&W25Q256JV, "read 0x123456 1", "0312345600", 40),
+        (&W25Q256JV, "en4b\nread 0x1123456 1", "030112345600", 48),
+        (&W25Q256JV, "en4b\nrdsfdp 0 1", "5A0000000000", 48),
+        (&W25Q256JV, "wren\nwrear 01\nsse 0x1123000", "20123000", 32),
+        (&W25Q256JV, "pp4b 16M AA", "1201000000AA", 48),
+        (&MX25L1605D, "wren\ncp 2 0102\nwait ready\ncp continued 0304", "AD0304", 24),
+    ] {
+        assert_eq!(wire(part, text), (bytes.into(), clocks), "{text}");
+    }
+    for (part, text, clocks) in [
+        (&W25Q32JV, "qio_read 0 1", 8 + 6 + 2 + 4 + 2),
+        (&W25Q32JV, "qio_read 0 1 dummy 6", 8 + 6 + 2 + 6 + 2),
+        (&W25Q32JV, "qio_read 0 1 mode A0\nqio_read continued 0 1", 6 + 2 + 4 + 2),
+        (&W25Q32JV, "qio_read 0 1 bits 1", 8 + 6 + 2 + 4 + 2 + 1),
+        (&W25Q32JV, "qpp 0 00 bits 1", 8 + 24 + 2 + 1),
+        (&W25Q32JV, "sbl 00", 8 + 6 + 2),
+        (&MX25L3233F, "wren\nwrsr 40 40\nwait ready\nqio_read 0 1", 8 + 6 + 2 + 8 + 2),
+    ] {
+        assert_eq!(wire(part, text).1, clocks, "{text}");
+    }
+    let unmet = play(&mut Chip::new(&W25Q256JV), "sse 16M");
+    assert!(unmet[0].contains("nothing was sent"), "{unmet:?}");
+}
+
+#[test]
+fn every_read_of_every_part_gives_the_data_with_no_finding() {
+    for &part in PARTS {
+        let mut chip = Chip::new(part);
+        chip.set_registers(part.registers().mask(nortwin::Role::QuadEnable));
+        chip.load(0x1234, b"data").unwrap();
+        let reads =
+            part.commands().filter(|it| it.action == nortwin::Action::Read(nortwin::Space::Array));
+        for read in reads {
+            let line = format!("{} 0x1234 expect \"data\"", read.instruction);
+            assert_eq!(play(&mut chip, &line), [""; 0], "{part}: {line}");
+        }
+        assert!(chip.findings().is_empty(), "{part}: {}", chip.findings());
+    }
+}
+
+#[test]
+fn lanes_and_dummy_clocks_are_written_out_in_the_raw_form() {
+    let text = "
+        load 0x1000 12345678
+        load 0x2000 9ABCDEF0
+        spi 6B 00 10 00 dummy 8 x4 read 4 expect 12345678
+        spi EB x4 00 10 00 A0 dummy 4 read 4 expect 12345678
+        spi X4 00 20 00 FF dummy 4 read 4 expect 9ABCDEF0
+        spi BB x2 00 10 00 FF read 1 expect 12
+        wren
+        spi 32 00 30 00 x4 DE AD
+        poll
+        spi x1 03 00 30 00 read 2 expect DE AD
+        spi EB x4 00 10 00 FF dummy 5 read 2 expect 23 45 expect finding dummy-clocks";
+    let mut chip = Chip::new(&W25Q32JV);
+    assert_eq!(play(&mut chip, text), [""; 0]);
+    assert_eq!(chip.findings().iter().count(), 1);
+}
+
+#[test]
+fn registers_otp_and_data_lines_are_set_and_checked_round_the_bus() {
+    let text = r#"
+        register SR 1C
+        register qe 1
+        register LB 4
+        rdsr2 expect 22
+        vwren
+        wrsr 04
+        register DRV 0
+        register BP expect 1
+        register BP expect not 7
+        register SR2 expect 02/03
+        otp 256 "key"
+        rdsec 0x2000 expect "key"
+        otp 255 expect FF "key" ??
+        register QE 0
+        pin IO3 low
+        rdid expect finding held"#;
+    let mut chip = Chip::new(&W25Q128JV_IM);
+    assert_eq!(play(&mut chip, text), [""; 0]);
+    for (line, message) in [
+        ("register QE expect 1", "expected QE to be 1; it is 0"),
+        ("register SR1 expect 00", "expected 00, read 04"),
+        ("otp 256 expect 00", "expected 00, read 6B"),
+    ] {
+        assert_eq!(play(&mut chip, line), [message]);
+    }
+    for (line, column, cause) in [
+        ("register ADS 1", 10, "SR1, SR2, SR3, BUSY"),
+        ("register WEL 1", 10, "only an instruction"),
+        ("register QE 0", 10, "fixed"),
+        ("register BP 8", 13, "the most is 7"),
+        ("register SR2 expect 00 00", 14, "one byte"),
+        ("otp 767 01 02", 9, "768 bytes"),
+        ("read 0 1 mode A0", 10, "no mode byte"),
+        ("read 0 x4 1", 8, "use `spi`"),
+        ("spi 0B dummy", 13, "a number of clocks"),
+        ("spi 9F read 3 x4", 15, "the end of the line"),
+        ("spi 00*32M x1 00", 17, "32 MiB in all"),
+    ] {
+        let error = Statement::parse(line, &W25Q32JV).expect_err(line);
+        assert!(error.message().contains(cause), "{line}: {error}");
+        assert_eq!(error.column(), Some(column), "{line}");
+    }
+    assert!(Statement::parse("register QE 1", &W25Q32JV).is_ok());
+}
+
+#[test]
+fn what_the_prompt_offers_is_a_statement() {
+    for &part in PARTS {
+        for usage in help::usages(part) {
+            let line = usage.replace("ADDRESS", "0").replace("DATA", "00").replace('N', "1");
+            assert!(Statement::parse(&line, part).is_ok(), "{part}: {usage}");
+        }
+    }
+    let offers = |before, part, word: &str| help::next_words(before, part).contains(&word.into());
+    assert!(offers("", &W25Q32JV, "qio_read") && !offers("", &M25P64, "qio_read"));
+    assert!(offers("Register ", &W25Q32JV, "qe") && offers("pin ", &W25Q32JV, "io2"));
+    assert!(offers("be expect finding ", &M25P64, "page-wrap"));
 }
 
 #[test]
@@ -217,9 +354,8 @@ fn an_endless_line_is_refused() {
 }
 
 fn line_of_likely_words() -> impl Strategy<Value = String> {
-    let first = "spi|pp|read|rdid|wrlr|wait|poll every|clock|pin W|supply|load|wear|echo|wren|be";
-    let word =
-        r#"expect|finding|busy|not|read|bits|low|[0-9F]{1,2}|[0-9xFh.?/_µsé%"\\]{1,5}(\*[0-9]?)?"#;
+    let first = "spi|pp|read|rdid|wrlr|wait|poll every|clock|pin W|supply|load|wear|echo|wren|be|qio_read|cp|otp|register SR|register BP";
+    let word = r#"x2|x4|dummy|mode|continued|expect|finding|busy|not|read|bits|low|[0-9F]{1,2}|[0-9xFh.?/_µsé%"\\]{1,5}(\*[0-9]?)?"#;
     (first, prop::collection::vec(word, 0..5))
         .prop_map(|(first, words)| format!("{first} {}", words.join(" ")))
 }
@@ -234,9 +370,11 @@ proptest! {
 
     #[test]
     fn a_line_runs_or_is_refused_at_a_column_of_its_own(line in line_of_likely_words()) {
-        match Statement::parse(&line, &M25PE80) {
-            Ok(statement) => drop(statement.unwrap().run(&mut Chip::new(&M25PE80))),
-            Err(error) => prop_assert!(error.column().unwrap() <= line.chars().count() + 1),
+        for part in [&M25PE80, &W25Q256JV] {
+            match Statement::parse(&line, part) {
+                Ok(statement) => drop(statement.unwrap().run(&mut Chip::new(part))),
+                Err(error) => prop_assert!(error.column().unwrap() <= line.chars().count() + 1),
+            }
         }
     }
 }

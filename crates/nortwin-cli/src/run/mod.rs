@@ -1,52 +1,23 @@
 //! `nortwin run`.
 
+mod args;
 mod diagnostic;
 mod prompt;
 mod session;
 
 use std::fs::File;
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use nortwin::Part;
 use nortwin_formats::script::{Script, Statement};
 
+pub(crate) use self::args::Args;
 use self::session::Session;
 use crate::failure::{Failure, Verdict};
-use crate::options::ChipOptions;
 
 /// One mistake often makes many lines wrong.
 const MAX_ERRORS_SHOWN: usize = 5;
-
-#[derive(clap::Args)]
-pub(crate) struct Args {
-    /// The script. With `-` or none, stdin; at a terminal, that is a prompt
-    script: Option<PathBuf>,
-    /// Keep the chip in this raw image, which is created blank if absent
-    #[arg(long, value_name = "FILE")]
-    image: Option<PathBuf>,
-    /// Print JSON Lines in place of the transcript
-    #[arg(long)]
-    json: bool,
-    /// Write the waveform, for GTKWave or sigrok
-    #[arg(long, value_name = "FILE")]
-    vcd: Option<PathBuf>,
-    /// Write a report that opens in a browser
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
-    #[command(flatten)]
-    chip: ChipOptions,
-}
-
-impl Args {
-    fn script_file(&self) -> Option<&Path> {
-        self.script.as_deref().filter(|&path| path != Path::new("-"))
-    }
-
-    fn script_name(&self) -> &Path {
-        self.script_file().unwrap_or(Path::new("stdin"))
-    }
-}
 
 pub(crate) fn main(args: Args) -> Result<Verdict, Failure> {
     let (name, part) = (args.script_name(), args.chip.part);

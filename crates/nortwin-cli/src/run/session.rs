@@ -6,7 +6,7 @@ use nortwin::Chip;
 use nortwin_formats::chip_file::ChipFile;
 use nortwin_formats::script::Statement;
 
-use super::Args;
+use super::args::Args;
 use crate::failure::{Failure, Verdict};
 use crate::output::{Console, Outputs, Plan};
 use crate::serve::Stored;

@@ -6,7 +6,7 @@ use super::values::{marked_hex, number};
 use super::words::{Word, Words};
 use crate::Error;
 
-/// The most bytes in one list or one read: four times the largest chip.
+/// The most bytes in one list or one read: all of the largest built-in part.
 pub(super) const MAX_BYTES: u32 = 32 << 20;
 
 const WANTED: &str = "bytes such as 9F, DEADBEEF or \"text\"";
@@ -40,7 +40,13 @@ impl fmt::Display for Masked {
 
 /// Whether this word ends a list and starts a clause.
 pub(super) fn starts_clause(word: &Word) -> bool {
-    word.is("read") || word.is("bits") || word.is("expect")
+    ["read", "bits", "expect", "x1", "x2", "x4", "dummy", "mode"].iter().any(|each| word.is(each))
+}
+
+pub(super) fn byte(words: &mut Words) -> Result<u8, Error> {
+    const WANTED: &str = "one byte, such as A0";
+    let word = words.require(WANTED)?;
+    single_byte(word.text).ok_or_else(|| word.is_not(WANTED))
 }
 
 /// One or more bytes to send.

@@ -20,10 +20,18 @@
 //! # Ok::<(), nortwin_formats::Error>(())
 //! ```
 
+mod action;
+mod answer;
+mod arguments;
 mod data;
+#[doc(hidden)]
+pub mod help;
 pub(crate) mod literal;
 mod parse;
+mod parse_transfer;
+mod register;
 mod statement;
+mod transfer;
 mod values;
 mod words;
 
@@ -34,7 +42,7 @@ pub use statement::Statement;
 use crate::Error;
 use crate::text::{self, Lines};
 
-/// Holds the largest chip as hexadecimal with spaces.
+/// Holds 8 MiB as hexadecimal with spaces.
 const MAX_LINE: usize = 32 << 20;
 const MAX_TEXT: usize = 256 << 20;
 

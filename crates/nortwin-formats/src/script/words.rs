@@ -65,6 +65,7 @@ impl Word<'_> {
 const MAX_QUOTED: usize = 32;
 
 /// The words of a line that are still to be read.
+#[derive(Clone)]
 pub(super) struct Words<'a> {
     line: &'a str,
     /// Where the last word that was taken ends.
