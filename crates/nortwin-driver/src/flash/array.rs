@@ -5,7 +5,6 @@ use core::ops::Range;
 use nortwin_parts::Instruction::{self, Be, FastRead, Pp, Pw, Read};
 
 use super::cycle::Job;
-use super::protection::RANGE_ROLES;
 use super::{AsyncFlash, Flash};
 use crate::Error;
 use crate::hal::*;
@@ -40,7 +39,7 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         buffer: &mut [u8],
     ) -> Result<(), Error<SPI::Error>> {
         let range = self.model.span(address, buffer.len())?;
-        let mut form = self.fast_read;
+        let mut form = self.at_hand.fast_read;
         let is_plain =
             !is_slow && self.bus.is_settled() && self.background.is_none() && form.switch.is_none();
         if !is_plain {
@@ -87,7 +86,9 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
             let room = (page_size - (write.address & (page_size - 1))) as usize;
             (write.data, data) = data.split_at(room.min(limit).min(data.len()));
             let was_busy = self.execute(&write, job).await?;
-            self.confirm(&write, write.data.len() as u32, was_busy).await?;
+            if !was_busy || self.config.verify || self.at_hand.has_fail_flags {
+                self.confirm(&write, write.data.len() as u32, was_busy).await?;
+            }
             write.address += write.data.len() as u32;
         }
         Ok(())
@@ -144,7 +145,9 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
     /// The first status register comes with each WREN, so only the others are read here.
     pub(super) async fn job(&mut self, range: Range<u32>) -> Result<Job, Error<SPI::Error>> {
         self.check_clear_of_suspended(&range)?;
-        let mask = if range.is_empty() { 0 } else { self.model.mask(RANGE_ROLES) & !0xFF };
-        Ok(Job { end: range.end, other_registers: self.register_bits(mask).await? })
+        let mask = self.at_hand.range_bits & !0xFF;
+        let other_registers =
+            if mask == 0 || range.is_empty() { 0 } else { self.register_bits(mask).await? };
+        Ok(Job { end: range.end, other_registers })
     }
 }

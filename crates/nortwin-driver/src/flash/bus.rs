@@ -100,7 +100,8 @@ impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
     }
 
     pub(super) async fn status(&mut self) -> Result<Status, Error<SPI::Error>> {
-        let bits = self.receive_byte(Form::RDSR).await?;
+        let mut bits = 0;
+        self.receive(Form::RDSR, 0, core::slice::from_mut(&mut bits)).await?;
         if bits != 0xFF {
             return Ok(Status(bits));
         }

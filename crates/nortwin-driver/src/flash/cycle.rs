@@ -1,6 +1,6 @@
 //! One instruction that changes the chip: enable it, send it, wait for it, and prove that it ran.
 
-use nortwin_parts::Instruction::{self, Pw};
+use nortwin_parts::Instruction::{self, Pp, Pw};
 use nortwin_parts::{Role, Status};
 
 use super::bus::State;
@@ -72,7 +72,11 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         address: u32,
         data: &'a [u8],
     ) -> Result<Write<'a>, Error<SPI::Error>> {
-        Ok(Write { instruction, form: self.form(instruction)?, address, data })
+        let form = match self.at_hand.program {
+            Some(form) if instruction == Pp && self.background.is_none() => form,
+            _ => self.form(instruction)?,
+        };
+        Ok(Write { instruction, form, address, data })
     }
 
     /// Sends a write, unless the BP bits protect any of the job. Returns the first poll's answer.
@@ -81,13 +85,16 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         write: &Write<'_>,
         job: Job,
     ) -> Result<(Status, Schedule), Error<SPI::Error>> {
-        let schedule = Schedule::for_cycle(&self.model, write.instruction, write.data.len());
+        let schedule = self.at_hand.schedule(&self.model, write.instruction, write.data.len());
         // The mode goes first, or the chip could take the instruction with another address.
-        self.bus.prepare(write.form).await?;
+        if !self.bus.is_settled() || write.form.switch.is_some() {
+            self.bus.prepare(write.form).await?;
+        }
         self.background.take_if(|erase| !erase.is_suspended);
         self.bus.state = State::Busy(schedule);
         let status = self.enable().await?;
-        let protected = self.model.protected_by(job.other_registers | u32::from(status.0));
+        let bits = (job.other_registers | u32::from(status.0)) & self.at_hand.range_bits;
+        let protected = if bits == 0 { 0..0 } else { self.model.protected_by(bits) };
         let address = write.address.max(protected.start);
         if address < job.end.min(protected.end) {
             self.give_up().await?;
@@ -111,7 +118,10 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
             return Err(Error::Rejected { instruction: write.instruction, address: write.address });
         }
         self.bus.state = State::Ready;
-        self.bus.leave_mode().await
+        if self.bus.mode.is_some() {
+            self.bus.leave_mode().await?;
+        }
+        Ok(())
     }
 
     /// Runs a write to its end. Returns whether the chip was seen busy, which proves that it took

@@ -2,6 +2,7 @@
 //! [`AsyncFlash`], and without `async` and `.await` for [`Flash`].
 
 mod array;
+mod at_hand;
 mod bus;
 mod cycle;
 mod habits;
@@ -15,6 +16,7 @@ mod suspend;
 use nortwin_parts::Instruction::{self, Dp, Rdid, Rduid, Res, Rst, Rsten};
 use nortwin_parts::{Limit, Part};
 
+use self::at_hand::AtHand;
 use self::bus::{Bus, BusAsync, State};
 use crate::form::{Form, Switch};
 use crate::hal::*;
@@ -46,8 +48,7 @@ pub struct Flash<SPI, D> {
     bus: Bus<SPI, D>,
     model: Model,
     config: Config,
-    /// Kept at hand, because storage code makes many short reads.
-    fast_read: Form,
+    at_hand: AtHand,
     /// The chip powers up in 4-byte mode, and so is left in it.
     rests_in_four_byte_mode: bool,
     background: Option<Background>,
@@ -75,8 +76,7 @@ pub struct AsyncFlash<SPI, D> {
     bus: BusAsync<SPI, D>,
     model: Model,
     config: Config,
-    /// Kept at hand, because storage code makes many short reads.
-    fast_read: Form,
+    at_hand: AtHand,
     /// The chip powers up in 4-byte mode, and so is left in it.
     rests_in_four_byte_mode: bool,
     background: Option<Background>,

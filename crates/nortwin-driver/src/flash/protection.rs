@@ -3,19 +3,13 @@
 use core::ops::Range;
 
 use nortwin_parts::Instruction::{Sblk, Wrsr};
-use nortwin_parts::Role::{
-    self, BlockLocks, BlockProtect, Bottom, Complement, PinProtect, SmallSectors,
-};
+use nortwin_parts::Role::{BlockLocks, Bottom, Complement, PinProtect, SmallSectors};
 use nortwin_parts::{Access, Status};
 
 use super::registers::Manner;
 use super::{AsyncFlash, Flash};
 use crate::hal::*;
 use crate::{Error, Model};
-
-/// The bits that say what is protected.
-pub(super) const RANGE_ROLES: &[Role] =
-    &[BlockProtect, Bottom, SmallSectors, Complement, BlockLocks];
 
 /// The registers that protect exactly `range`, and differ from `old` only in the bits of `mask`.
 /// It avoids CMP, of which much software knows nothing, and leaves TB and SEC alone if it can.
@@ -42,14 +36,14 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
     /// Writes the protection bits of the first status register (WRSR) and checks them: SRWD, BP,
     /// and TB and SEC where it has those. The other bits, QE among them, stay as they are.
     pub async fn write_status(&mut self, status: Status) -> Result<(), Error<SPI::Error>> {
-        let mask = (self.model.mask(RANGE_ROLES) | self.model.mask(&[PinProtect])) & 0xFF;
+        let mask = (self.at_hand.range_bits | self.model.mask(&[PinProtect])) & 0xFF;
         self.change_registers(mask, status.0.into(), Manner::Always).await
     }
 
     /// The addresses that the registers protect. Locks and the TSL pin may protect more.
     pub async fn protected_range(&mut self) -> Result<Range<u32>, Error<SPI::Error>> {
         self.model.registers().ok_or(Error::Unsupported(Wrsr))?;
-        let registers = self.register_bits(self.model.mask(RANGE_ROLES) | 0xFF).await?;
+        let registers = self.register_bits(self.at_hand.range_bits | 0xFF).await?;
         Ok(self.model.protected_by(registers))
     }
 
@@ -59,7 +53,7 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
     pub async fn protect(&mut self, range: Range<u32>) -> Result<(), Error<SPI::Error>> {
         self.model.require(Wrsr)?;
         self.model.check_range(&range)?;
-        let (all, locks) = (self.model.mask(RANGE_ROLES), self.model.mask(&[BlockLocks]));
+        let (all, locks) = (self.at_hand.range_bits, self.model.mask(&[BlockLocks]));
         let one_time =
             self.model.registers().map_or(0, |layout| layout.with_access(Access::OneTime));
         let mask = all & !locks & !one_time;

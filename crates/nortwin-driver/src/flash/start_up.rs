@@ -1,8 +1,9 @@
 //! Finding the chip in whatever state it was left, and telling what it is.
 
-use nortwin_parts::Instruction::{Crmr, Enso, Exso, FastRead, Resume};
+use nortwin_parts::Instruction::{Crmr, Enso, Exso, Resume};
 use nortwin_parts::{Command, Continuous, Limit, Part, Role};
 
+use super::at_hand::AtHand;
 use super::bus::{Bus, BusAsync};
 use super::habits::Habits;
 use super::{AsyncFlash, Flash};
@@ -102,18 +103,12 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         model: Model,
         config: Config,
     ) -> Result<Self, Error<SPI::Error>> {
-        let fast_read = model.form(FastRead)?;
-        if config.send_limit < fast_read.header_len() {
+        let at_hand = AtHand::of(&model)?;
+        if config.send_limit < at_hand.fast_read.header_len() {
             return Err(Error::TransferLimit);
         }
-        let mut flash = Self {
-            bus,
-            model,
-            config,
-            fast_read,
-            rests_in_four_byte_mode: false,
-            background: None,
-        };
+        let mut flash =
+            Self { bus, model, config, at_hand, rests_in_four_byte_mode: false, background: None };
         flash.bus.mode = model.first().and_then(|part| Switch::between(part, Enso, Exso));
         flash.bus.leave_mode().await?;
 
