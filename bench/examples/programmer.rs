@@ -13,7 +13,7 @@ use std::net::{TcpListener, TcpStream};
 use std::process::Command;
 use std::time::Duration;
 
-use nortwin::{Chip, M25P64, M25PE80, Part};
+use nortwin::{Chip, M25P64, M25PE80, Part, W25Q16JV};
 use nortwin_bench::{Target, duration, nortwin_binary, row};
 use nortwin_formats::serprog::{Request, Server};
 
@@ -32,7 +32,8 @@ fn main() -> io::Result<()> {
     busy("M25PE80, ten scattered bytes changed", &M25PE80, 104_859, 10.0 * (10e-3 + 0.8e-3))?;
     busy("M25PE80, everything changed", &M25PE80, 1, 10.0 + 4096.0 * 0.8e-3)?;
     busy("M25P64, everything changed", &M25P64, 1, 68.0 + 32768.0 * 1.4e-3)?;
-    [250, 1000, 4000].into_iter().try_for_each(|us| over_a_link(&M25PE80, us, 1.0))
+    [250, 1000, 4000].into_iter().try_for_each(|us| over_a_link(&M25PE80, us, 1.0))?;
+    over_a_link(&W25Q16JV, 1000, 0.6)
 }
 
 fn busy(name: &str, part: &'static Part, stride: usize, optimum: f64) -> io::Result<()> {
