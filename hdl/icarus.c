@@ -11,10 +11,10 @@
 typedef struct twin twin;
 twin *nortwin_hdl_open(const char *name, int32_t precision, const char *part, const char *image,
                        const char *dump, const char *timing, const char *tearing,
-                       const char *allow, const char *deny, uint32_t seed, int32_t cycle_divisor,
-                       int32_t skip_power_up, int32_t stop_on_error, int32_t vpp,
-                       int32_t transcript, int32_t load_pf, int32_t q_delay, int32_t q_unknown,
-                       int32_t d_bits);
+                       const char *allow, const char *deny, const char *chip_file, uint32_t seed,
+                       int32_t cycle_divisor, int32_t skip_power_up, int32_t stop_on_error,
+                       int32_t vpp, int32_t transcript, int32_t load_pf, int32_t q_delay,
+                       int32_t q_unknown, int32_t registers, int32_t d_bits);
 uint32_t nortwin_hdl_step(twin *, uint64_t ticks, uint32_t inputs);
 uint32_t nortwin_hdl_hold(const twin *);
 const char *nortwin_hdl_news(twin *);
@@ -22,6 +22,10 @@ int32_t nortwin_hdl_must_stop(const twin *);
 int32_t nortwin_hdl_total(const twin *, int32_t which);
 int32_t nortwin_hdl_count(twin *, const char *rule);
 uint8_t nortwin_hdl_peek(twin *, uint32_t address);
+uint8_t nortwin_hdl_peek_otp(twin *, uint32_t offset);
+void nortwin_hdl_load_otp(twin *, uint32_t offset, uint32_t byte);
+uint32_t nortwin_hdl_registers(twin *, const char *name, int32_t stored);
+void nortwin_hdl_set_registers(twin *, uint32_t registers);
 void nortwin_hdl_load(twin *, const char *path);
 void nortwin_hdl_dump(twin *, const char *path);
 void nortwin_hdl_power(twin *, int32_t on);
@@ -33,7 +37,7 @@ enum { CHANGES = 1 << 8, UNKNOWN_FIRST = 1 << 9, HAS_NEWS = 1 << 10 };
 enum { LANES = 0xF, DRIVEN_SHIFT = 4, DELAY_SHIFT = 16 };
 
 /* The arguments of $nortwin_attach come in these groups, in this order. */
-enum { INPUTS = 6, COUNTERS = 3, STRINGS = 7, NUMBERS = 10 };
+enum { INPUTS = 6, COUNTERS = 3, STRINGS = 8, NUMBERS = 11 };
 
 /* Where each input stands in the word that the twin takes. */
 static const int input_shifts[INPUTS] = {0, 2, 3, 8, 9, 10};
@@ -232,9 +236,9 @@ static void open_flash(struct flash *flash)
     flash->tick_ps = pow(10, precision + 12);
     flash->twin = nortwin_hdl_open(vpi_get_str(vpiFullName, flash->module), precision, strings[0],
                                    strings[1], strings[2], strings[3], strings[4], strings[5],
-                                   strings[6], numbers[0], numbers[1], numbers[2], numbers[3],
-                                   numbers[4], numbers[5], numbers[6], numbers[7], numbers[8],
-                                   numbers[9]);
+                                   strings[6], strings[7], numbers[0], numbers[1], numbers[2],
+                                   numbers[3], numbers[4], numbers[5], numbers[6], numbers[7],
+                                   numbers[8], numbers[9], numbers[10]);
     for (int i = 0; i < STRINGS; i++)
         free(strings[i]);
 
@@ -276,12 +280,25 @@ static struct flash *caller(void)
     return flash;
 }
 
-static s_vpi_value argument(PLI_INT32 format)
+static s_vpi_value argument(int index, PLI_INT32 format)
 {
-    vpiHandle arguments = vpi_iterate(vpiArgument, this_call());
-    vpiHandle first = vpi_scan(arguments);
+    vpiHandle arguments = vpi_iterate(vpiArgument, this_call()), wanted;
+    do
+        wanted = vpi_scan(arguments);
+    while (index--);
     vpi_free_object(arguments);
-    return value_of(first, format);
+    return value_of(wanted, format);
+}
+
+static PLI_INT32 number(int index)
+{
+    return argument(index, vpiIntVal).value.integer;
+}
+
+/* It lasts until the next value is read. */
+static const char *text(void)
+{
+    return argument(0, vpiStringVal).value.str;
 }
 
 static PLI_INT32 enlist(PLI_BYTE8 *unused)
@@ -295,7 +312,11 @@ static PLI_INT32 enlist(PLI_BYTE8 *unused)
     return 0;
 }
 
-enum task { ATTACH, POWER, LOAD, DUMP, PEEK, COUNT };
+/* Those from PEEK on are functions. */
+enum task {
+    ATTACH, POWER, LOAD, DUMP, LOAD_OTP, SET_REGISTERS,
+    PEEK, PEEK_OTP, REGISTERS, STORED_REGISTERS, COUNT
+};
 
 static PLI_INT32 run_task(PLI_BYTE8 *task)
 {
@@ -305,19 +326,34 @@ static PLI_INT32 run_task(PLI_BYTE8 *task)
     case ATTACH:
         break;
     case POWER:
-        nortwin_hdl_power(flash->twin, argument(vpiIntVal).value.integer);
+        nortwin_hdl_power(flash->twin, number(0));
         break;
     case LOAD:
-        nortwin_hdl_load(flash->twin, argument(vpiStringVal).value.str);
+        nortwin_hdl_load(flash->twin, text());
         break;
     case DUMP:
-        nortwin_hdl_dump(flash->twin, argument(vpiStringVal).value.str);
+        nortwin_hdl_dump(flash->twin, text());
+        break;
+    case LOAD_OTP:
+        nortwin_hdl_load_otp(flash->twin, number(0), number(1));
+        break;
+    case SET_REGISTERS:
+        nortwin_hdl_set_registers(flash->twin, number(0));
         break;
     case PEEK:
-        put_integer(call, nortwin_hdl_peek(flash->twin, argument(vpiIntVal).value.integer));
+        put_integer(call, nortwin_hdl_peek(flash->twin, number(0)));
+        break;
+    case PEEK_OTP:
+        put_integer(call, nortwin_hdl_peek_otp(flash->twin, number(0)));
+        break;
+    case REGISTERS:
+        put_integer(call, nortwin_hdl_registers(flash->twin, text(), 0));
+        break;
+    case STORED_REGISTERS:
+        put_integer(call, nortwin_hdl_registers(flash->twin, text(), 1));
         break;
     case COUNT:
-        put_integer(call, nortwin_hdl_count(flash->twin, argument(vpiStringVal).value.str));
+        put_integer(call, nortwin_hdl_count(flash->twin, text()));
         break;
     }
     step(flash);
@@ -327,11 +363,20 @@ static PLI_INT32 run_task(PLI_BYTE8 *task)
 static void register_tasks(void)
 {
     static const char *const names[] = {
-        [ATTACH] = "$nortwin_attach", [POWER] = "$nortwin_power", [LOAD] = "$nortwin_load",
-        [DUMP] = "$nortwin_dump",     [PEEK] = "$nortwin_peek",   [COUNT] = "$nortwin_count",
+        [ATTACH] = "$nortwin_attach",
+        [POWER] = "$nortwin_power",
+        [LOAD] = "$nortwin_load",
+        [DUMP] = "$nortwin_dump",
+        [LOAD_OTP] = "$nortwin_load_otp",
+        [SET_REGISTERS] = "$nortwin_set_registers",
+        [PEEK] = "$nortwin_peek",
+        [PEEK_OTP] = "$nortwin_peek_otp",
+        [REGISTERS] = "$nortwin_registers",
+        [STORED_REGISTERS] = "$nortwin_stored_registers",
+        [COUNT] = "$nortwin_count",
     };
     for (intptr_t task = ATTACH; task <= COUNT; task++) {
-        s_vpi_systf_data data = {.type = task == PEEK || task == COUNT ? vpiSysFunc : vpiSysTask,
+        s_vpi_systf_data data = {.type = task >= PEEK ? vpiSysFunc : vpiSysTask,
                                  .sysfunctype = vpiIntFunc,
                                  .tfname = names[task],
                                  .calltf = run_task,

@@ -21,6 +21,8 @@ module nortwin_flash #(
     parameter LOAD_PF       = 30,         // the load on Q, which decides tCLQV
     parameter Q_DELAY       = 1,          // 0: Q changes at once, which simulates faster
     parameter Q_UNKNOWN     = 0,          // 1: Q is unknown from tCLQX to tCLQV
+    parameter REGISTERS     = -1,         // the non-volatile register bits; -1: as delivered
+    parameter CHIP_FILE     = "",         // a stored chip, which keeps what the simulation writes
     // Only nortwin_qspi_flash.v sets this. 4 makes d the bus, and 8 the host's enables and levels.
     parameter D_BITS        = 1
 ) (
@@ -52,9 +54,9 @@ module nortwin_flash #(
     // crates/nortwin-hdl/src/lib.rs describes these.
     import "DPI-C" function chandle nortwin_hdl_open(
         string name, int precision, string part, string image, string dump_path, string timing,
-        string tearing, string allow, string deny, int seed, int cycle_divisor, int skip_power_up,
-        int stop_on_error, int vpp, int transcript, int load_pf, int q_delay, int q_unknown,
-        int d_bits);
+        string tearing, string allow, string deny, string chip_file, int seed, int cycle_divisor,
+        int skip_power_up, int stop_on_error, int vpp, int transcript, int load_pf, int q_delay,
+        int q_unknown, int first_registers, int d_bits);
     import "DPI-C" function int nortwin_hdl_step(chandle handle, longint ticks, int inputs);
     import "DPI-C" function void nortwin_hdl_catch_up(chandle handle, longint ticks, int inputs);
     import "DPI-C" function int nortwin_hdl_hold(chandle handle);
@@ -63,6 +65,10 @@ module nortwin_flash #(
     import "DPI-C" function int nortwin_hdl_total(chandle handle, int which);
     import "DPI-C" function int nortwin_hdl_count(chandle handle, string rule);
     import "DPI-C" function byte nortwin_hdl_peek(chandle handle, int address);
+    import "DPI-C" function byte nortwin_hdl_peek_otp(chandle handle, int offset);
+    import "DPI-C" function void nortwin_hdl_load_otp(chandle handle, int offset, int value);
+    import "DPI-C" function int nortwin_hdl_registers(chandle handle, string name, int stored);
+    import "DPI-C" function void nortwin_hdl_set_registers(chandle handle, int value);
     import "DPI-C" function void nortwin_hdl_load(chandle handle, string path);
     import "DPI-C" function void nortwin_hdl_dump(chandle handle, string path);
     import "DPI-C" function void nortwin_hdl_power(chandle handle, int on);
@@ -81,8 +87,9 @@ module nortwin_flash #(
     chandle twin = nortwin_hdl_open(
         $sformatf("%m"), $c32("Verilated::threadContextp()->timeprecision()"), string'(PART),
         string'(IMAGE), string'(DUMP), string'(TIMING), string'(TEARING), string'(ALLOW),
-        string'(DENY), int'(SEED), int'(CYCLE_DIVISOR), int'(SKIP_POWER_UP), int'(STOP_ON_ERROR),
-        int'(VPP), int'(TRANSCRIPT), int'(LOAD_PF), int'(DELAYS), int'(Q_UNKNOWN), D_BITS);
+        string'(DENY), string'(CHIP_FILE), int'(SEED), int'(CYCLE_DIVISOR), int'(SKIP_POWER_UP),
+        int'(STOP_ON_ERROR), int'(VPP), int'(TRANSCRIPT), int'(LOAD_PF), int'(DELAYS),
+        int'(Q_UNKNOWN), int'(REGISTERS), D_BITS);
 
     bit       supply_switched;  // toggles only to wake the block below, so that the pads follow
     bit [7:0] pads;             // which of IO3 to IO0 the chip drives, and their levels
@@ -90,13 +97,15 @@ module nortwin_flash #(
 
     assign q = pads[5] ? pads[1] : 1'bz;
 
-    // The chip's own levels are taken off the bus, so that they do not wake it.
-    wire [D_BITS-1:0] host = D_BITS == 4 ? d ^ pads[D_BITS-1:0] : d;
+    // The chip's own levels are taken off the bus, so that they do not wake it. On a lane that it
+    // drives, the host then shows only where the bus is not at the chip's level.
+    wire [3:0] own  = D_BITS == 4 ? pads[7:4] : 4'b0;
+    wire [7:0] host = D_BITS == 4 ? {own, 4'(d) ^ pads[3:0]} : 8'(d);
 
     function int inputs();
-        inputs = int'({reset_n, s_n, c, 8'(host)});
+        inputs = int'({reset_n, s_n, c, host});
         if (D_BITS == 1) inputs |= int'({hold_n, w_n, 2'b0});
-        if (D_BITS == 4) inputs |= int'({pads[7:4] & 4'(host), 4'b0});
+        if (D_BITS == 4) inputs ^= int'({own & ~host[3:0], 8'b0, own & ~host[3:0], 4'b0});
     endfunction
 
     // $realtime would cost a division on every edge, and lose picoseconds in a long run.
@@ -181,6 +190,36 @@ module nortwin_flash #(
         report();
     endfunction
 
+    function [7:0] peek_otp(int offset);
+        catch_up();
+        peek_otp = nortwin_hdl_peek_otp(twin, offset);
+        report();
+    endfunction
+
+    task load_otp(int offset, bit [7:0] value);
+        catch_up();
+        nortwin_hdl_load_otp(twin, offset, int'(value));
+        report();
+    endtask
+
+    function [31:0] registers(string name);
+        catch_up();
+        registers = nortwin_hdl_registers(twin, name, 0);
+        report();
+    endfunction
+
+    function [31:0] stored_registers(string name);
+        catch_up();
+        stored_registers = nortwin_hdl_registers(twin, name, 1);
+        report();
+    endfunction
+
+    task set_registers(int value);
+        catch_up();
+        nortwin_hdl_set_registers(twin, value);
+        report();
+    endtask
+
     function integer count(string rule);
         catch_up();
         count = nortwin_hdl_count(twin, rule);
@@ -203,8 +242,9 @@ module nortwin_flash #(
     initial
         $nortwin_attach(d, w_n, hold_n, c, s_n, reset_n, pads, errors, warnings, notes,
                         PART | 8'd0, IMAGE | 8'd0, DUMP | 8'd0, TIMING | 8'd0, TEARING | 8'd0,
-                        ALLOW | 8'd0, DENY | 8'd0, SEED, CYCLE_DIVISOR, SKIP_POWER_UP,
-                        STOP_ON_ERROR, VPP, TRANSCRIPT, LOAD_PF, Q_DELAY, Q_UNKNOWN, D_BITS);
+                        ALLOW | 8'd0, DENY | 8'd0, CHIP_FILE | 8'd0, SEED, CYCLE_DIVISOR,
+                        SKIP_POWER_UP, STOP_ON_ERROR, VPP, TRANSCRIPT, LOAD_PF, Q_DELAY, Q_UNKNOWN,
+                        REGISTERS, D_BITS);
 
     task power_off;
         $nortwin_power(0);
@@ -225,6 +265,26 @@ module nortwin_flash #(
     function [7:0] peek(input integer address);
         peek = $nortwin_peek(address);
     endfunction
+
+    function [7:0] peek_otp(input integer offset);
+        peek_otp = $nortwin_peek_otp(offset);
+    endfunction
+
+    task load_otp(input integer offset, input [7:0] value);
+        $nortwin_load_otp(offset, value);
+    endtask
+
+    function [31:0] registers(input [STRING_BITS-1:0] name);
+        registers = $nortwin_registers(name);
+    endfunction
+
+    function [31:0] stored_registers(input [STRING_BITS-1:0] name);
+        stored_registers = $nortwin_stored_registers(name);
+    endfunction
+
+    task set_registers(input integer value);
+        $nortwin_set_registers(value);
+    endtask
 
     function integer count(input [STRING_BITS-1:0] rule);
         count = $nortwin_count(rule);

@@ -4,7 +4,8 @@
 `define NORTWIN_PARAMETERS \
     parameter PART = "w25q128jv", IMAGE = "", DUMP = "", SKIP_POWER_UP = 0, CYCLE_DIVISOR = 1, \
     STOP_ON_ERROR = 0, VPP = 0, TIMING = "typical", TEARING = "random", SEED = 0, ALLOW = "", \
-    DENY = "", TRANSCRIPT = 0, LOAD_PF = 30, Q_DELAY = 1, Q_UNKNOWN = 0
+    DENY = "", TRANSCRIPT = 0, LOAD_PF = 30, Q_DELAY = 1, Q_UNKNOWN = 0, REGISTERS = -1, \
+    CHIP_FILE = ""
 
 `ifdef VERILATOR
 `define NORTWIN_TEXT string
@@ -20,7 +21,8 @@
         .PART(PART), .IMAGE(IMAGE), .DUMP(DUMP), .SKIP_POWER_UP(SKIP_POWER_UP), \
         .CYCLE_DIVISOR(CYCLE_DIVISOR), .STOP_ON_ERROR(STOP_ON_ERROR), .VPP(VPP), .TIMING(TIMING), \
         .TEARING(TEARING), .SEED(SEED), .ALLOW(ALLOW), .DENY(DENY), .TRANSCRIPT(TRANSCRIPT), \
-        .LOAD_PF(LOAD_PF), .Q_DELAY(Q_DELAY), .Q_UNKNOWN(Q_UNKNOWN), .D_BITS(bits) \
+        .LOAD_PF(LOAD_PF), .Q_DELAY(Q_DELAY), .Q_UNKNOWN(Q_UNKNOWN), .REGISTERS(REGISTERS), \
+        .CHIP_FILE(CHIP_FILE), .D_BITS(bits) \
     ) chip (.s_n(s_n), .c(c), .d(lanes), .q(), .w_n(1'b1), .reset_n(reset_n), .hold_n(1'b1)); \
     initial {errors, warnings, notes} = 0; \
     always @(chip.errors, chip.warnings, chip.notes) `NORTWIN_COPY_COUNTERS \
@@ -29,6 +31,15 @@
     task load(input `NORTWIN_TEXT path); chip.load(path); endtask \
     task dump(input `NORTWIN_TEXT path); chip.dump(path); endtask \
     function [7:0] peek(input integer address); peek = chip.peek(address); endfunction \
+    function [7:0] peek_otp(input integer offset); peek_otp = chip.peek_otp(offset); endfunction \
+    task load_otp(input integer offset, input [7:0] value); chip.load_otp(offset, value); endtask \
+    function [31:0] registers(input `NORTWIN_TEXT name); \
+        registers = chip.registers(name); \
+    endfunction \
+    function [31:0] stored_registers(input `NORTWIN_TEXT name); \
+        stored_registers = chip.stored_registers(name); \
+    endfunction \
+    task set_registers(input integer value); chip.set_registers(value); endtask \
     function integer count(input `NORTWIN_TEXT rule); \
         begin count = chip.count(rule); `NORTWIN_COPY_COUNTERS end \
     endfunction

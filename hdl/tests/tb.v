@@ -190,6 +190,22 @@ module tb;
         `CHECK(cold.count("tSHSL") == 2 && cold.errors == 4);
     endtask
 
+    // The last bit of WREN is 0, and D changes as C rises to latch it and S rises.
+    task c_comes_before_d_and_s_in_one_instant;
+        chip = T7Y;
+        spi(1, 64'h04);
+        select;
+        clock_bits(7, 64'h03);
+        d = 0;
+        wait_ns(25);
+        {s_n, c, d} = '1;
+        wait_ns(25);
+        c = 0;
+        deselect;
+        spi(2, 64'h05_00);
+        `CHECK(answer[1] && t7y.count("tCHDX") == 1 && t7y.count("tDVCH") == 0);
+    endtask
+
     task dumps_load_again;
         quick.dump("out.hex");
         quick.dump("out.mem");
@@ -252,6 +268,7 @@ module tb;
         hold_pauses_a_transaction;
         power_loss_and_reset_cut_a_cycle;
         edges_are_checked_and_repeats_counted;
+        c_comes_before_d_and_s_in_one_instant;
         dumps_load_again;
 `ifndef VERILATOR
         unknown_levels_count_where_they_matter;

@@ -1,14 +1,17 @@
 //! One `nortwin_flash`: its chip, and what it has to tell the simulator.
 
+mod tasks;
+
 use std::ffi::CStr;
 use std::fmt::Display;
 
 use nortwin::{Chip, Error, M25PE80, Time};
-use nortwin_formats::image;
+use nortwin_formats::chip_file::ChipFile;
 
+use crate::lanes::Form;
 use crate::news::News;
 use crate::pads::Pads;
-use crate::parameters::{self, Parameters};
+use crate::parameters::Parameters;
 use crate::ports::{self, ALL_UNKNOWN, Ports};
 use crate::transcript::Transcript;
 
@@ -26,6 +29,9 @@ pub struct Instance {
     pads: Pads,
     news: News,
     transcript: Option<Transcript>,
+    file: Option<ChipFile>,
+    /// Whether the chip has changed with no cycle, since the file was last brought up to date.
+    was_changed_directly: bool,
     /// The bench asked for something impossible, so its results are not to be kept.
     failed: bool,
     finished: bool,
@@ -46,10 +52,10 @@ impl Instance {
             Err(refusal) => (Chip::new(&M25PE80), Some(refusal)),
         };
         let mut instance = Self {
-            ports: Ports::new(chip.part()),
+            ports: Ports::new(chip.part(), parameters.form),
             chip,
             pads: Pads::new(parameters.tick_ps(), parameters.q_unknown),
-            news: News::new(name, parameters.d_bits > 1),
+            news: News::new(name, parameters.form != Form::OneLane),
             parameters,
             settling: Some(Settling {
                 now: Time::ZERO,
@@ -58,14 +64,14 @@ impl Instance {
                 powered: true,
             }),
             transcript: None,
+            file: None,
+            was_changed_directly: false,
             failed: false,
             finished: false,
         };
-        if let Some(refusal) = refusal {
-            instance.fail(refusal);
-        } else if !instance.parameters.image.is_empty() {
-            instance.load(&instance.parameters.image.clone());
-            instance.refuse_to_replace_image(&instance.parameters.dump.clone());
+        match refusal {
+            Some(refusal) => instance.fail(refusal),
+            None => instance.fill(),
         }
         instance
     }
@@ -80,15 +86,26 @@ impl Instance {
         } else {
             self.step_with_care(ticks, levels);
         }
+        if self.chip.io().driven() != self.ports.driven_by_chip() {
+            self.turn_around();
+        }
         self.news.follow(self.chip.findings());
         self.pads.follow(&self.chip, c_fell) | (HAS_NEWS * u32::from(self.news.is_waiting()))
     }
 
     #[inline(never)]
+    fn turn_around(&mut self) {
+        self.ports.turn_around(&mut self.chip).unwrap_or_else(|error| self.fail(error));
+    }
+
+    #[inline(never)]
     fn step_with_care(&mut self, ticks: u64, levels: u32) {
-        let time = self.parameters.timescale.time(ticks);
+        let (time, was_selected) = (self.parameters.timescale.time(ticks), self.chip.is_selected());
         if self.settling.is_none() || self.settle(time, levels) {
             self.ports.set(&mut self.chip, time, levels).unwrap_or_else(|error| self.fail(error));
+        }
+        if self.chip.is_selected() != was_selected {
+            self.store();
         }
         if let Some(transcript) = &self.transcript {
             transcript.pass_on(&mut self.news);
@@ -140,8 +157,21 @@ impl Instance {
         self.ports.start(&mut self.chip, settled.levels)?;
         self.switch_supplies(settled.powered)?;
         self.chip.advance_to(settled.now);
-        self.transcript = self.parameters.transcript.then(|| Transcript::of(&mut self.chip));
+        self.observe();
         Ok(())
+    }
+
+    fn observe(&mut self) {
+        let transcript = self.parameters.transcript.then(|| Transcript::new(self.chip.part()));
+        let mut for_transcript = transcript.as_ref().map(Transcript::observer);
+        let mut for_file = self.file.as_ref().map(ChipFile::watcher);
+        self.transcript = transcript;
+        if for_transcript.is_some() || for_file.is_some() {
+            self.chip.set_observer(move |event| {
+                for_transcript.iter_mut().for_each(|observer| observer(event));
+                for_file.iter_mut().for_each(|observer| observer(event));
+            });
+        }
     }
 
     pub(crate) fn set_power(&mut self, on: bool) {
@@ -150,6 +180,7 @@ impl Instance {
         } else if let Err(error) = self.start().and_then(|()| self.switch_supplies(on)) {
             self.fail(error);
         }
+        self.store();
         if let Some(transcript) = &self.transcript {
             transcript.pass_on(&mut self.news);
         }
@@ -166,42 +197,6 @@ impl Instance {
         self.ports.set_vpp(&mut self.chip, on && self.parameters.vpp)
     }
 
-    pub(crate) fn load(&mut self, path: &str) {
-        if let Err(error) = image::load_file(path, &mut self.chip) {
-            self.fail(format_args!("cannot load {path:?}: {error}"));
-        }
-    }
-
-    pub(crate) fn dump(&mut self, path: &str) {
-        self.refuse_to_replace_image(path);
-        if !self.failed
-            && let Err(error) = image::dump_file(path, &self.chip)
-        {
-            self.fail(format_args!("cannot dump to {path:?}: {error}"));
-        }
-    }
-
-    fn refuse_to_replace_image(&mut self, path: &str) {
-        let [output, input] =
-            [path, &self.parameters.image].map(|it| std::fs::canonicalize(it).ok());
-        if output.is_some() && output == input {
-            self.fail(format_args!("a dump to {path:?} would replace IMAGE. Give it another name"));
-        }
-    }
-
-    pub(crate) fn peek(&mut self, address: u32) -> u8 {
-        let mut byte = [0];
-        if let Err(error) = self.chip.peek(address, &mut byte) {
-            self.fail(format_args!("cannot peek: {error}"));
-        }
-        byte[0]
-    }
-
-    pub(crate) fn count(&mut self, rule: &str) -> u64 {
-        let count = parameters::rule("count", rule).map(|rule| self.chip.findings().count(rule));
-        count.map_err(|refusal| self.fail(refusal)).unwrap_or(0)
-    }
-
     pub(crate) fn finish(&mut self) {
         if std::mem::replace(&mut self.finished, true) {
             return;
@@ -209,6 +204,7 @@ impl Instance {
         if !self.parameters.dump.is_empty() {
             self.dump(&self.parameters.dump.clone());
         }
+        self.close_file();
         if let Some(transcript) = &self.transcript {
             transcript.flush(&mut self.news);
         }

@@ -8,6 +8,7 @@
 #![allow(unsafe_code, clippy::missing_safety_doc, reason = "a foreign boundary with one contract")]
 
 mod instance;
+mod lanes;
 mod news;
 mod pads;
 mod parameters;
@@ -19,6 +20,7 @@ use std::borrow::Cow;
 use std::ffi::{CStr, c_char};
 
 pub use instance::Instance;
+use lanes::Form;
 use parameters::Parameters;
 use timescale::Timescale;
 
@@ -40,6 +42,7 @@ pub unsafe extern "C" fn nortwin_hdl_open(
     tearing: *const c_char,
     allow: *const c_char,
     deny: *const c_char,
+    chip_file: *const c_char,
     seed: u32,
     cycle_divisor: i32,
     skip_power_up: i32,
@@ -49,10 +52,11 @@ pub unsafe extern "C" fn nortwin_hdl_open(
     load_pf: i32,
     q_delay: i32,
     q_unknown: i32,
+    registers: i32,
     d_bits: i32,
 ) -> Box<Instance> {
-    let [name, part, image, dump, timing, tearing, allow, deny] =
-        [name, part, image, dump, timing, tearing, allow, deny]
+    let [name, part, image, dump, timing, tearing, allow, deny, chip_file] =
+        [name, part, image, dump, timing, tearing, allow, deny, chip_file]
             // SAFETY: the crate's contract.
             .map(|string| unsafe { text(string) }.into_owned());
     let parameters = Parameters {
@@ -63,6 +67,7 @@ pub unsafe extern "C" fn nortwin_hdl_open(
         tearing,
         allow,
         deny,
+        chip_file,
         seed,
         cycle_divisor,
         skip_power_up: skip_power_up != 0,
@@ -72,7 +77,8 @@ pub unsafe extern "C" fn nortwin_hdl_open(
         load_pf,
         q_delay: q_delay != 0,
         q_unknown: q_unknown != 0,
-        d_bits,
+        registers: (registers != -1).then_some(registers.cast_unsigned()),
+        form: Form::of_d_bits(d_bits),
         timescale: Timescale::new(precision),
     };
     Box::new(Instance::new(&name, parameters))
@@ -139,6 +145,35 @@ pub extern "C" fn nortwin_hdl_peek(instance: &mut Instance, address: u32) -> u8 
     instance.peek(address)
 }
 
+/// The module's `peek_otp`.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_hdl_peek_otp(instance: &mut Instance, offset: u32) -> u8 {
+    instance.peek_otp(offset)
+}
+
+/// The module's `load_otp`.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_hdl_load_otp(instance: &mut Instance, offset: u32, byte: u32) {
+    instance.load_otp(offset, byte as u8);
+}
+
+/// The module's `registers` (0) and `stored_registers` (1).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nortwin_hdl_registers(
+    instance: &mut Instance,
+    name: *const c_char,
+    stored: i32,
+) -> u32 {
+    // SAFETY: the crate's contract.
+    instance.registers(&unsafe { text(name) }, stored != 0)
+}
+
+/// The module's `set_registers`.
+#[unsafe(no_mangle)]
+pub extern "C" fn nortwin_hdl_set_registers(instance: &mut Instance, registers: u32) {
+    instance.set_registers(registers);
+}
+
 /// The module's `load`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nortwin_hdl_load(instance: &mut Instance, path: *const c_char) {
@@ -159,7 +194,7 @@ pub extern "C" fn nortwin_hdl_power(instance: &mut Instance, on: i32) {
     instance.set_power(on != 0);
 }
 
-/// Ends the simulation: writes the `DUMP` file and sums the findings up, as news.
+/// Ends the simulation: writes `DUMP`, closes `CHIP_FILE` and sums the findings up, as news.
 #[unsafe(no_mangle)]
 pub extern "C" fn nortwin_hdl_finish(instance: &mut Instance) {
     instance.finish();

@@ -7,8 +7,6 @@ const DRIVEN_SHIFT: u32 = 4;
 const CHANGES: u32 = 1 << 8;
 const UNKNOWN_FIRST: u32 = 1 << 9;
 const DELAY_SHIFT: u32 = 16;
-/// Q is IO1.
-const Q: u32 = 1 << 1;
 
 pub(crate) struct Pads {
     /// The levels and the enables that were last asked for.
@@ -28,7 +26,7 @@ impl Pads {
     /// What the pads must do after a step, in which C may have fallen.
     #[inline]
     pub(crate) fn follow(&mut self, chip: &Chip, c_fell: bool) -> u32 {
-        let wanted = chip.q().map_or(0, |high| Q << DRIVEN_SHIFT | (Q * u32::from(high)));
+        let wanted = u32::from(chip.io().driven()) << DRIVEN_SHIFT | u32::from(chip.io().high());
         let unknown_first = self.shows_unknown && c_fell && wanted != 0;
         if wanted == self.asked && !unknown_first {
             return 0;

@@ -3,12 +3,14 @@
 use nortwin::{Chip, Rule, Tearing, Timing};
 use nortwin_formats::part_file;
 
+use crate::lanes::Form;
 use crate::timescale::Timescale;
 
 pub(crate) struct Parameters {
     pub(crate) part: String,
     pub(crate) image: String,
     pub(crate) dump: String,
+    pub(crate) chip_file: String,
     pub(crate) timing: String,
     pub(crate) tearing: String,
     pub(crate) allow: String,
@@ -22,7 +24,8 @@ pub(crate) struct Parameters {
     pub(crate) load_pf: i32,
     pub(crate) q_delay: bool,
     pub(crate) q_unknown: bool,
-    pub(crate) d_bits: i32,
+    pub(crate) registers: Option<u32>,
+    pub(crate) form: Form,
     pub(crate) timescale: Timescale,
 }
 
@@ -61,6 +64,7 @@ impl Parameters {
             .tearing(tearing)
             .seed(self.seed.into())
             .cycle_divisor(self.cycle_divisor.unsigned_abs())
+            .load_pf(self.load_pf.unsigned_abs())
             .build();
         for name in names(&self.allow) {
             chip.allow(rule("ALLOW", name)?);

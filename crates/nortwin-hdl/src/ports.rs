@@ -2,51 +2,70 @@
 //!
 //! A simulator gives all the levels at once, and the chip takes one edge at a time.
 
-use nortwin::{Chip, Error, Level, Part, Pin, Time};
+use nortwin::{Chip, Error, Io, Level, Part, Pin, Time};
 
-const PORTS: usize = 11;
-const D: usize = 0;
+use crate::lanes::{Form, Lanes};
+
 const W: usize = 2;
 const C: usize = 8;
 const S: usize = 9;
-const UNKNOWN_SHIFT: usize = 16;
-pub(crate) const ALL_UNKNOWN: u32 = ((1 << PORTS) - 1) << UNKNOWN_SHIFT;
+const RESET: usize = 10;
+pub(crate) const UNKNOWN_SHIFT: usize = 16;
+pub(crate) const ALL_UNKNOWN: u32 = 0x7FF << UNKNOWN_SHIFT;
+const LANE_BITS: u32 = 0xFF | 0xFF << UNKNOWN_SHIFT;
 
 pub(crate) struct Ports {
-    /// The pin behind each port, if the part has one.
-    pins: [Option<Pin>; PORTS],
     /// As the chip last saw them, in the form that `nortwin_hdl_step` describes.
     levels: u32,
+    lanes: Lanes,
+    /// The host's side of the data lines, as the chip last saw it.
+    io: Io,
+    io1_pulled_to: Option<bool>,
+    /// Whether `w_n` is more than IO2: TSL, or a pin that takes VPP.
+    is_w_special: bool,
     vpp: bool,
 }
 
+/// When a pin takes its turn among the changes of one instant. It is the order that a host means: it
+/// takes the bus, selects, clocks, deselects and lets go.
+#[derive(Clone, Copy, PartialEq)]
+enum Turn {
+    Take,
+    Select,
+    Change,
+    Deselect,
+    LetGo,
+}
+
 impl Ports {
-    pub(crate) fn new(part: &Part) -> Self {
-        let w = if part.has_pin(Pin::Tsl) { Pin::Tsl } else { Pin::W };
-        let mut pins = [None; PORTS];
-        let all = [(D, Pin::D), (W, w), (3, Pin::Hold), (C, Pin::C), (S, Pin::S), (10, Pin::Reset)];
-        for (port, pin) in all {
-            pins[port] = part.has_pin(pin).then_some(pin);
+    pub(crate) fn new(part: &Part, form: Form) -> Self {
+        Self {
+            levels: 0,
+            lanes: Lanes::new(part, form),
+            io: Io::RELEASED,
+            io1_pulled_to: None,
+            is_w_special: part.has_pin(Pin::Tsl) || part.has_vpp(),
+            vpp: false,
         }
-        Self { pins, levels: 0, vpp: false }
     }
 
     /// Gives the pins their first levels, which are no edges.
     pub(crate) fn start(&mut self, chip: &mut Chip, levels: u32) -> Result<(), Error> {
         self.levels = ALL_UNKNOWN;
-        (0..PORTS).try_for_each(|port| self.drive(chip, chip.now(), port))?;
+        [W, C, S, RESET].into_iter().try_for_each(|port| self.drive(chip, port))?;
+        chip.set_io_at(chip.now(), Io::RELEASED)?;
         self.set(chip, chip.now(), levels)
     }
 
     /// Says whether a high `w_n` is VPP.
     pub(crate) fn set_vpp(&mut self, chip: &mut Chip, vpp: bool) -> Result<(), Error> {
         self.vpp = vpp;
-        self.drive(chip, chip.now(), W)
+        self.drive(chip, W)
     }
 
     #[inline]
     pub(crate) fn only_c_changes(&self, levels: u32) -> bool {
-        self.levels ^ levels == 1 << C
+        self.levels ^ levels == 1 << C && levels & 1 << C << UNKNOWN_SHIFT == 0
     }
 
     #[inline]
@@ -54,54 +73,111 @@ impl Ports {
         self.levels & !levels & 1 << C != 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set_c(&mut self, chip: &mut Chip, time: Time, levels: u32) -> Result<(), Error> {
         self.levels = levels;
         chip.set_pin_at(time, Pin::C, (levels & 1 << C != 0).into())
     }
 
+    /// C goes before the data lines, so the chip latches what a flip-flop would.
     pub(crate) fn set(&mut self, chip: &mut Chip, time: Time, levels: u32) -> Result<(), Error> {
         let before = std::mem::replace(&mut self.levels, levels);
-        if (before ^ levels) & !(1 << C) != 1 << D {
-            return self.set_in_order(chip, time, before);
+        if selects(levels) && !selects(before) {
+            self.lanes.begin_transaction();
         }
-        if (before ^ levels) & 1 << C != 0 {
-            self.drive(chip, time, C)?;
+        let (io, io1_pulled_to) = self.lanes.host(levels);
+        let special = if self.is_w_special { 1 << W | 1 << W << UNKNOWN_SHIFT } else { 0 };
+        let plain = LANE_BITS & !special | (!levels >> UNKNOWN_SHIFT & 1 << C);
+        if (before ^ levels) & !plain != 0 || io.driven() != self.io.driven() {
+            self.set_in_turn(chip, time, before, io)?;
+        } else {
+            if (before ^ levels) & 1 << C != 0 {
+                self.set_c(chip, time, levels)?;
+            }
+            self.io = io;
+            chip.set_io_at(time, io)?;
         }
-        self.drive(chip, time, D)
+        self.pull_io1(chip, io1_pulled_to)
     }
 
-    /// Changes in one instant go in the order that a host means: it takes the bus, selects, clocks,
-    /// deselects and lets go. C goes before D, so the chip latches what a flip-flop would.
-    fn set_in_order(&mut self, chip: &mut Chip, time: Time, before: u32) -> Result<(), Error> {
-        let turn = |port| match (level(before, port), level(self.levels, port)) {
-            (old, new) if old == new => None,
-            (_, Level::Unknown) => Some(4),
-            (_, Level::High) if port == S => Some(3),
-            _ if port == S => Some(1),
-            (Level::Unknown, _) => Some(0),
-            _ => Some(2),
-        };
-        let mut order: [_; PORTS] = std::array::from_fn(|port| (turn(port), port));
-        order.sort_unstable();
+    #[inline(never)]
+    fn set_in_turn(&mut self, chip: &mut Chip, time: Time, old: u32, io: Io) -> Result<(), Error> {
         chip.advance_to(time);
-        let mut changed = order.into_iter().filter(|(turn, _)| turn.is_some());
-        changed.try_for_each(|(_, port)| self.drive(chip, time, port))
+        let (was, either) = (self.io, self.io.driven() | io.driven());
+        for turn in [Turn::Take, Turn::Select, Turn::Change, Turn::Deselect, Turn::LetGo] {
+            for port in [S, C, W, RESET] {
+                if turn_of(port, old, self.levels) == Some(turn) {
+                    self.drive(chip, port)?;
+                }
+            }
+            let lines = match turn {
+                Turn::Take => Io::new(either, was.high() | io.high() & !was.driven()),
+                Turn::Change => Io::new(either, io.high() | was.high() & !io.driven()),
+                Turn::LetGo => io,
+                Turn::Select | Turn::Deselect => continue,
+            };
+            if std::mem::replace(&mut self.io, lines) != lines {
+                chip.set_io_at(time, lines)?;
+            }
+        }
+        Ok(())
     }
 
-    fn drive(&self, chip: &mut Chip, time: Time, port: usize) -> Result<(), Error> {
+    /// A line that is let go keeps its level, so this gives it the resistor's first.
+    #[inline]
+    fn pull_io1(&mut self, chip: &mut Chip, to: Option<bool>) -> Result<(), Error> {
+        if let (true, Some(high)) = (std::mem::replace(&mut self.io1_pulled_to, to) != to, to) {
+            chip.set_pin(Pin::Q, high.into())?;
+            chip.set_pin(Pin::Q, Level::Unknown)?;
+        }
+        Ok(())
+    }
+
+    /// The chip has begun or ceased to drive some lines, which a resistor then loses or gets back.
+    pub(crate) fn turn_around(&mut self, chip: &mut Chip) -> Result<(), Error> {
+        self.lanes.driven_by_chip = chip.io().driven();
+        self.set(chip, chip.now(), self.levels)
+    }
+
+    #[inline]
+    pub(crate) fn driven_by_chip(&self) -> u8 {
+        self.lanes.driven_by_chip
+    }
+
+    fn drive(&self, chip: &mut Chip, port: usize) -> Result<(), Error> {
+        let pin = match port {
+            C => Pin::C,
+            S => Pin::S,
+            RESET => Pin::Reset,
+            _ if !self.is_w_special => return Ok(()),
+            _ if chip.part().has_pin(Pin::Tsl) => Pin::Tsl,
+            _ => Pin::W,
+        };
         let level = match level(self.levels, port) {
             Level::High if port == W && self.vpp => Level::Vpp,
             level => level,
         };
-        self.pins[port].map_or(Ok(()), |pin| chip.set_pin_at(time, pin, level))
+        if chip.part().has_pin(pin) { chip.set_pin(pin, level) } else { Ok(()) }
     }
 }
 
+fn turn_of(port: usize, before: u32, after: u32) -> Option<Turn> {
+    Some(match (level(before, port), level(after, port)) {
+        (old, new) if old == new => return None,
+        (_, Level::Unknown) => Turn::LetGo,
+        (_, Level::High) if port == S => Turn::Deselect,
+        _ if port == S => Turn::Select,
+        (Level::Unknown, _) => Turn::Take,
+        _ => Turn::Change,
+    })
+}
+
+#[inline]
 pub(crate) fn selects(levels: u32) -> bool {
     level(levels, S) == Level::Low
 }
 
+#[inline]
 fn level(levels: u32, port: usize) -> Level {
     if levels >> UNKNOWN_SHIFT >> port & 1 != 0 {
         Level::Unknown

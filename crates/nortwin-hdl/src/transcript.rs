@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use nortwin::{Chip, Event};
+use nortwin::{Event, Part};
 use nortwin_formats::output::Outputs;
 
 use crate::news::News;
@@ -30,15 +30,19 @@ impl Write for Pipe {
 }
 
 impl Transcript {
+    pub(crate) fn new(part: &'static Part) -> Self {
+        let (sender, text) = channel();
+        let outputs = Arc::new(Outputs::new(part));
+        outputs.add_transcript(Pipe(sender));
+        Self { outputs, text }
+    }
+
     /// Lines come as S rises, so that they stand in order among the bench's own, and are not lost
     /// when it aborts. Findings are left out, since they are printed anyway.
-    pub(crate) fn of(chip: &mut Chip) -> Self {
-        let (sender, text) = channel();
-        let outputs = Arc::new(Outputs::new(chip.part()));
-        outputs.add_transcript(Pipe(sender));
-        let (mut observer, shown) = (outputs.observer(), Arc::clone(&outputs));
+    pub(crate) fn observer(&self) -> impl FnMut(&Event) + Send + use<> {
+        let (mut observer, shown) = (self.outputs.observer(), Arc::clone(&self.outputs));
         let mut last_poll = None;
-        chip.set_observer(move |event| {
+        move |event| {
             match *event {
                 Event::Transaction(transaction) => {
                     let mut bare = transaction.clone();
@@ -54,8 +58,7 @@ impl Transcript {
                 _ => return,
             }
             let _ = shown.flush();
-        });
-        Self { outputs, text }
+        }
     }
 
     pub(crate) fn pass_on(&self, news: &mut News) {
