@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
-use nortwin::{Chip, PARTS, Part, Rule, Tearing, Timing};
+use nortwin::{Chip, Conditions, PARTS, Part, Rule, Tearing, Timing};
 use nortwin_formats::part_file;
 
 /// What a twin is made with.
@@ -23,8 +23,8 @@ pub(crate) struct ChipOptions {
     #[arg(long, value_name = "POLICY", value_parser = tearing_parser(), ignore_case = true)]
     #[arg(default_value = Tearing::default().name())]
     tearing: Tearing,
-    /// The 16 factory bytes that RDID ends with, as 32 hex digits [default: zeros]
-    #[arg(long, value_name = "HEX", value_parser = hex_bytes::<16>)]
+    /// The factory bytes that RDUID reads or RDID ends with, as 16 or 32 hex digits [default: zeros]
+    #[arg(long, value_name = "HEX", value_parser = unique_id)]
     unique_id: Option<[u8; 16]>,
     /// The byte that the host reads while the chip does not drive Q
     #[arg(long, value_name = "HEX", value_parser = hex_bytes::<1>, default_value = "FF")]
@@ -38,6 +38,9 @@ pub(crate) struct ChipOptions {
     /// Start every page at this erase count
     #[arg(long, value_name = "ERASES", default_value_t = 0)]
     pre_aged: u32,
+    /// The load on the chip's outputs, on which some of its limits depend
+    #[arg(long, value_name = "PICOFARADS", default_value_t = Conditions::USUAL.load_pf)]
+    load_pf: u32,
     #[command(flatten)]
     rules: RuleOptions,
 }
@@ -53,6 +56,7 @@ impl ChipOptions {
             .early_wel(self.early_wel)
             .wear_out(self.wear_out)
             .pre_aged(self.pre_aged)
+            .load_pf(self.load_pf)
             .build();
         self.rules.allow.iter().for_each(|&rule| chip.allow(rule));
         self.rules.deny.iter().for_each(|&rule| chip.deny(rule));
@@ -118,6 +122,13 @@ fn one_of<T: Clone + Send + Sync + 'static>(
     look_up: fn(&str) -> Option<T>,
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(names).try_map(move |name| look_up(&name).ok_or("unknown name"))
+}
+
+/// A part with an ID of eight bytes takes the first eight.
+fn unique_id(text: &str) -> Result<[u8; 16], &'static str> {
+    let padded = |short: [u8; 8]| std::array::from_fn(|at| short.get(at).copied().unwrap_or(0));
+    let id = hex_bytes(text).or_else(|_| hex_bytes(text).map(padded));
+    id.map_err(|_| "expected 16 or 32 hexadecimal digits")
 }
 
 fn hex_bytes<const N: usize>(text: &str) -> Result<[u8; N], String> {

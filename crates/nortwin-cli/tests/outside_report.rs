@@ -105,6 +105,35 @@ fn a_finding_jumps_to_its_transaction_and_the_views_answer_the_pointer() {
 }
 
 #[test]
+fn a_large_chip_shows_its_suspension_registers_and_otp() {
+    let text = "otp 256 \"<b>key\"\nregister LB 2\nwren\nse4b 0x1FF0000\nwait 50ms\nsuspend\n\
+                wait 100ms\nresume\nwait ready";
+    let (size, seen) = probe(
+        &mut script("w25q256jv", text),
+        r#"
+        const [lanes, map] = [$('#lanes'), $('#map')];
+        const at = (share, lane) => point(lanes, "pointermove", 72 + share * (lanes.clientWidth - 72), 33 + 26 * lane);
+        return {
+          periods: [at(0.1, 5), at(0.4, 6), at(0.8, 5)],
+          page: point(map, "pointermove", map.clientWidth - 10, map.clientHeight - 1),
+          height: map.clientHeight,
+          set: [...document.querySelectorAll('#registers .set')].map((cell) => cell.textContent.trim()),
+          otp: $('#otp').textContent,
+        };
+        "#,
+    );
+    // The erase takes 150 ms in all, and pauses 20 µs after SUSPEND.
+    let periods = ["busy for 50.02 ms", "suspended for 99.98 ms", "busy for 99.98 ms"];
+    assert_eq!(seen["periods"], json!(periods.map(|period| format!("SE4B: {period}"))));
+    let page = seen["page"].as_str().unwrap();
+    assert!(page.starts_with("Page 0x01FF") && page.ends_with("1 erase, 0 programs"), "{page}");
+    assert_eq!(seen["set"].as_array().unwrap()[..3], ["LB 010", "QE 1", "DRV 11"]);
+    let otp = seen["otp"].as_str().unwrap();
+    assert!(otp.contains("at 0x002000, locked") && otp.contains("<b>key"), "{otp}");
+    assert!(size < 100_000 && seen["height"] == 256, "{size} {seen}");
+}
+
+#[test]
 fn the_sample_of_148565_transactions_makes_a_small_page() {
     let mut check = nortwin();
     check.arg("check").arg(capture("sigrok/w25q80d_chip_erase_and_writes.sr"));

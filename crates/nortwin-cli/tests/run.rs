@@ -1,4 +1,4 @@
-//! `nortwin run` and `nortwin parts`, as a user meets them.
+//! `nortwin run`, as a user meets it.
 
 mod common;
 
@@ -27,11 +27,12 @@ fn every_example_passes_as_its_heading_says_to_run_it() {
 #[test]
 fn the_tour_catches_two_mistakes() {
     let tour = fs::read(repository().join("examples/tour.nor")).unwrap();
-    let outcome = run(&mut script("m25pe80", tour));
+    let readme = fs::read_to_string(repository().join("README.md")).unwrap();
+    let (_, rest) = readme.split_once("examples/tour.nor --part ").unwrap();
+    let outcome = run(&mut script(rest.split_whitespace().next().unwrap(), tour));
     assert!(outcome.stdout.contains("expected error[write-not-enabled]: PP at 0x000200"));
     assert!(outcome.stdout.contains("expected warning[page-wrap]: PP at 0x0003FB ran 6 bytes"));
 
-    let readme = fs::read_to_string(repository().join("README.md")).unwrap();
     let quoted = readme.split("```text\n").nth(1).and_then(|rest| rest.split("```").next());
     assert!(outcome.stdout.contains(quoted.unwrap()), "the README misquotes:\n{}", outcome.stdout);
 }
@@ -53,6 +54,57 @@ fn the_transcript_is_aligned_and_folds_polls() {
         +10  10 FF                                            ..
     10    1000.0225  5Ah                  01 + 2 bits  ignored: unknown-instruction"
     );
+}
+
+#[test]
+fn the_tour_passes_on_every_part() {
+    let tour = fs::read(repository().join("examples/tour.nor")).unwrap();
+    for part in nortwin::PARTS {
+        run(&mut script(part.name(), &tour)).assert_status(0);
+    }
+}
+
+#[test]
+fn the_columns_suit_the_part_and_a_suspension_shows() {
+    let text =
+        "wren\nsse4b 16M\nsuspend\nwait 1ms\nfast_read4b 0 1\nresume\nwait 1ms\nsuspend\nwait 1ms";
+    let stdout = run(&mut script("w25q256jv", text)).stdout;
+    // tSUS is 20 µs, and the erase takes 50 ms.
+    assert!(
+        stdout.starts_with(
+            "  line    time (ms)  what         address     data
+     1       0.0000  WREN
+     2       0.0004  SSE4B        0x01000000  busy 50 ms
+     3       0.0024  SUSPEND
+     4       0.0228  suspended    0x01000000  SSE4B
+     5       1.0028  FAST_READ4B  0x00000000  → FF
+     6       1.0056  RESUME       0x01000000  SSE4B  busy 49.979 ms
+"
+        ),
+        "{stdout}"
+    );
+    assert!(stdout.contains("SR1 00, SR2 82 SUS QE, SR3 60 DRV=3, EAR "), "{stdout}");
+    assert!(stdout.contains("the SSE4B at 0x1000000, which was never resumed"), "{stdout}");
+    let summary = run(script("w25q256jv", text).arg("--json")).json().pop().unwrap();
+    assert_eq!(summary["registers"]["SR2"], 0x82);
+    assert_eq!(summary["suspended"], json!({"instruction": "SSE4B", "address": 1 << 24}));
+}
+
+#[test]
+fn a_legal_write_says_what_it_did() {
+    let text = "register QE 1\nwren\nwrsr 00";
+    let outcome = run(&mut script("w25q80dv", text));
+    assert!(outcome.assert_status(0).stdout.contains("busy 10 ms, clears QE"));
+    assert_eq!(
+        run(script("w25q80dv", text).arg("--json")).json()[1]["effects"],
+        json!(["clears QE"])
+    );
+}
+
+#[test]
+fn a_short_unique_id_suits_a_part_that_has_one() {
+    run(script("w25q32jv", "rduid expect 01..08").arg("--unique-id=0102030405060708"))
+        .assert_status(0);
 }
 
 #[test]
@@ -211,19 +263,4 @@ fn at_a_terminal_it_is_a_prompt_that_outlives_a_typing_error() {
     assert!(
         outcome.stderr.contains("did you mean `rdid`?") && outcome.stderr.contains("wait ready")
     );
-}
-
-#[test]
-fn parts_lists_them_and_details_one() {
-    let table = run(nortwin().arg("parts")).stdout;
-    let names: Vec<_> = table.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
-    assert_eq!(names[..5], ["m25pe80", "m25pe80-50mhz", "m25pe80-t7y", "m25pe16", "m25p64"]);
-    assert!(table.contains("m25p64         8 MiB  20 20 17  50 MHz"), "{table}");
-    let details = run(nortwin().args(["parts", "m25p64"])).stdout;
-    assert!(
-        details.contains("BE            C7h  50 MHz    8 MiB      68 s     160 s"),
-        "{details}"
-    );
-    let parts = run(nortwin().args(["parts", "--json"])).json();
-    assert_eq!((&parts[3]["size"], &parts[3]["jedec_id"]), (&json!(2_097_152), &json!("208015")));
 }

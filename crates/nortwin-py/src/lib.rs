@@ -4,6 +4,7 @@
 
 mod arguments;
 mod chip;
+mod chip_file;
 mod cycle;
 mod explore;
 mod explore_results;
@@ -28,7 +29,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<explore_results::Cut>()?;
     module.add_class::<explore_results::Kind>()?;
     module.add_class::<explore_results::Report>()?;
-    module.add_class::<files::ChipFile>()?;
+    module.add_class::<chip_file::ChipFile>()?;
     module.add_class::<findings::Finding>()?;
     module.add_class::<findings::Findings>()?;
     module.add_class::<part::Part>()?;

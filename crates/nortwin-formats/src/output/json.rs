@@ -8,6 +8,7 @@ use nortwin::{Event, Finding, Instruction, Rule, Severity};
 use serde::Serialize;
 
 use super::item::{Item, Place};
+use super::registers;
 use super::rows::lanes_of;
 use super::sink::{Error, Sink};
 use super::summary::{FailedExpect, Summary};
@@ -77,6 +78,14 @@ struct SummaryFields<'a> {
     remarks: &'a [String],
     part: &'static str,
     version: u32,
+    registers: Option<BTreeMap<&'static str, u8>>,
+    suspended: Option<Suspended>,
+}
+
+#[derive(Serialize)]
+struct Suspended {
+    instruction: &'static str,
+    address: u32,
 }
 
 #[derive(Serialize)]
@@ -172,6 +181,11 @@ impl Sink for Json {
             remarks: &summary.remarks,
             part: summary.part.name(),
             version: FORMAT_VERSION,
+            registers: summary.registers.map(|all| registers::by_name(summary.part, all).collect()),
+            suspended: summary.suspended.as_ref().map(|cycle| Suspended {
+                instruction: cycle.instruction.name(),
+                address: cycle.address,
+            }),
         }))?;
         self.flush()
     }

@@ -7,6 +7,7 @@ mod findings;
 mod item;
 mod json;
 mod recording;
+mod registers;
 mod report;
 mod rows;
 mod sink;

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use nortwin::{Action, Event, Finding, Part, Rule, Severity, Space, Time, Transaction};
 
 use super::item::Place;
+use super::registers;
 use super::words::{Hex, counted, grouped};
 
 /// The most bytes that a row shows in hexadecimal.
@@ -89,8 +90,14 @@ impl Rows {
             (Event::Supply { time, millivolts, .. }, _) => {
                 Row::at(time, "supply", format!("{} V", f64::from(millivolts) / 1000.0))
             }
-            (Event::CycleSuspended(cycle), Some(row)) => {
-                row.effects.push(format!("the {cycle} pauses"));
+            (Event::CycleSuspended(cycle), _) => Row {
+                address: Some(cycle.address),
+                ..Row::at(cycle.paused_at?, "suspended", cycle.instruction.name())
+            },
+            (Event::CycleResumed(cycle), Some(row)) => {
+                row.address = Some(cycle.address);
+                row.add_text(cycle.instruction.name());
+                row.busy = place.line.map(|_| cycle.end - row.end);
                 return None;
             }
             _ => return None,
@@ -212,6 +219,16 @@ impl Row {
     }
 }
 
+/// The hexadecimal digits in which a part's addresses are shown.
+pub(super) fn address_digits(part: &Part) -> usize {
+    if part.size() > 1 << 24 { 8 } else { 6 }
+}
+
+/// The characters in the longest name that a row may have.
+pub(super) fn name_width(part: &Part) -> usize {
+    part.instructions().map(|each| each.name().len()).fold("suspended".len(), usize::max)
+}
+
 /// The lanes of the opcode, the address and the data, unless all are on one. A read that is
 /// continued has none for its opcode.
 pub(super) fn lanes_of(transaction: &Transaction) -> Option<[u8; 3]> {
@@ -265,17 +282,8 @@ fn show_bytes(text: &mut String, bytes: &[u8]) -> bool {
 fn show_register(text: &mut String, part: &Part, number: u8, answer: &[u8]) {
     let mut runs = answer.chunk_by(|a, b| a == b);
     for (index, run) in runs.by_ref().take(4).enumerate() {
-        let _ = write!(text, "{}{:02X}", if index > 0 { ", then " } else { "" }, run[0]);
-        let (registers, mut shown) = (u32::from(run[0]) << (8 * number), 0);
-        for field in part.registers().fields().iter().rev() {
-            if registers & field.mask & !shown != 0 {
-                let _ = match field.mask.count_ones() {
-                    1 => write!(text, " {}", field.name),
-                    _ => write!(text, " {}={}", field.name, field.of(registers)),
-                };
-            }
-            shown |= field.mask;
-        }
+        text.push_str(if index > 0 { ", then " } else { "" });
+        registers::show(text, part, number, run[0]);
         if run.len() > 1 {
             let _ = write!(text, " ({} bytes)", grouped(run.len() as u64));
         }

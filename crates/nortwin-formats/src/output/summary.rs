@@ -8,6 +8,7 @@ use nortwin::{
 };
 
 use super::item::{Item, Place};
+use super::registers;
 use super::rows::register_read_by;
 use super::words::{counted, grouped};
 
@@ -57,6 +58,10 @@ pub(super) struct Summary {
     pub(super) page_erases: u64,
     pub(super) max_charge_coulombs: Option<f64>,
     pub(super) lifetime: Option<Lifetime>,
+    /// These three are as the chip was at the end, and so are not known of a capture.
+    pub(super) registers: Option<u32>,
+    pub(super) otp: Vec<u8>,
+    pub(super) suspended: Option<Cycle>,
     /// What the latest read of each register showed.
     last_registers: u32,
 }
@@ -80,6 +85,9 @@ impl Summary {
             page_erases: 0,
             max_charge_coulombs: None,
             lifetime: None,
+            registers: None,
+            otp: Vec::new(),
+            suspended: None,
             last_registers: 0,
         }
     }
@@ -159,6 +167,10 @@ impl Summary {
         }
         self.lifetime = chip.lifetime_since(&unworn);
         self.busy = chip.stats().busy;
+        (self.registers, self.suspended) =
+            (Some(chip.registers()), chip.suspended_cycle().cloned());
+        self.otp = vec![0; self.part.otp().map_or(0, |otp| otp.size()) as usize];
+        let _ = chip.peek_otp(0, &mut self.otp);
         self.max_charge_coulombs = Some(chip.stats().max_charge_coulombs());
     }
 
@@ -199,6 +211,13 @@ impl Summary {
         let kinds = list(executed.chain(ignored));
         let colon = if kinds.is_empty() { "" } else { ": " };
         lines.push(("transactions", format!("{}{colon}{kinds}", grouped(self.transactions))));
+        // With one register, the last poll has shown it all.
+        if let Some(values) = self.registers.filter(|_| self.part.registers().names().len() > 1) {
+            lines.push(("registers", registers::all(self.part, values)));
+        }
+        if let Some(cycle) = &self.suspended {
+            lines.push(("suspended", format!("the {cycle}, which was never resumed")));
+        }
         if let Some((address, erases)) = self.most_worn() {
             let (total, erases) = (counted(self.page_erases, "page erase"), grouped(erases.into()));
             lines.push((

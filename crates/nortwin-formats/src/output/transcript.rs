@@ -8,10 +8,10 @@ use nortwin::{Part, Severity};
 use super::console::{BOLD, FAINT, Screen, style_of};
 use super::findings::{Novelty, Seen};
 use super::item::{Item, Place};
-use super::rows::{Lane, Row, Rows};
+use super::rows::{Lane, Row, Rows, address_digits, name_width};
 use super::sink::{Error, Sink};
 use super::summary::Summary;
-use super::words::{Hex, grouped, printable};
+use super::words::{Hex, ascii, grouped, printable};
 
 /// Where findings and listings start: under the time.
 const INDENT: usize = 8;
@@ -22,12 +22,21 @@ pub(super) struct Transcript {
     /// Apart, so that an expected finding never hides the same one where it is a surprise.
     unexpected_and_expected: [Seen; 2],
     has_header: bool,
+    name_width: usize,
+    address_digits: usize,
 }
 
 impl Transcript {
     pub(super) fn new(screen: Screen, part: &'static Part) -> Self {
         let rows = Rows::new(part);
-        Self { screen, rows, unexpected_and_expected: Default::default(), has_header: false }
+        Self {
+            screen,
+            rows,
+            unexpected_and_expected: Default::default(),
+            has_header: false,
+            name_width: name_width(part),
+            address_digits: address_digits(part),
+        }
     }
 
     fn show(&mut self, item: Item, place: &Place) -> io::Result<()> {
@@ -53,7 +62,9 @@ impl Transcript {
             return Ok(());
         }
         let line = if has_lines { "line" } else { "" };
-        let header = format!("{line:>6}    time (ms)  what       address   data");
+        let (name, address) = (self.name_width, self.address_digits + 2);
+        let header =
+            format!("{line:>6}    time (ms)  {:name$}  {:address$}  data", "what", "address");
         self.screen.paragraph((FAINT, &header), "", 0)
     }
 
@@ -69,9 +80,13 @@ impl Transcript {
         let line = row.line.map(|line| line.to_string()).unwrap_or_default();
         let tenths_of_us = row.start.as_ns() / 100;
         let (ms, fraction) = (tenths_of_us / 10_000, tenths_of_us % 10_000);
-        let address = row.address.map(|address| format!("0x{address:06X}")).unwrap_or_default();
+        let (name, digits) = (self.name_width, self.address_digits);
+        let address = match row.address {
+            Some(address) => format!("0x{address:0digits$X}"),
+            None => " ".repeat(digits + 2),
+        };
         let mut text = format!(
-            "{faint}{line:>6} {ms:>7}.{fraction:04}{faint:#}  {kind}{:<9}{kind:#}  {address:<8}  {}",
+            "{faint}{line:>6} {ms:>7}.{fraction:04}{faint:#}  {kind}{:name$}{kind:#}  {address}  {}",
             row.name, row.text
         );
         if row.count > 1 {
@@ -98,9 +113,7 @@ impl Transcript {
     fn listing(&mut self, row: &Row) -> io::Result<()> {
         let faint = self.screen.style(FAINT);
         for (offset, bytes) in (0..).step_by(16).zip(row.listing.chunks(16)) {
-            let shown = |&byte: &u8| if matches!(byte, b' '..=b'~') { byte.into() } else { '.' };
-            let (hex, text) = (Hex::spaced(bytes).to_string(), bytes.iter().map(shown));
-            let text: String = text.collect();
+            let (hex, text) = (Hex::spaced(bytes).to_string(), ascii(bytes));
             writeln!(
                 self.screen.out,
                 "{:INDENT$}{faint}+{offset:02X}{faint:#}  {hex:<47}  {faint}{text}{faint:#}",

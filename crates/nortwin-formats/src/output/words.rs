@@ -76,3 +76,20 @@ pub fn printable(text: &str) -> String {
     }
     safe
 }
+
+/// Bytes as a hex dump shows them beside their digits.
+pub(super) fn ascii(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| if matches!(byte, b' '..=b'~') { byte.into() } else { '.' }).collect()
+}
+
+/// Text that stays text in HTML.
+pub(super) struct Html<'a>(pub(super) &'a str);
+
+impl fmt::Display for Html<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        printable(self.0).chars().try_for_each(|character| match character {
+            '<' | '>' | '&' | '"' => write!(f, "&#{};", u32::from(character)),
+            _ => fmt::Display::fmt(&character, f),
+        })
+    }
+}

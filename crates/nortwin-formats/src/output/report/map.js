@@ -1,14 +1,16 @@
 // The map of the array, and the statistics under it.
 
 (() => {
-  const GUTTER = 62, PAGE_SIZE = 256, PAGES_A_SECTOR = 256;
+  const GUTTER = 20 + 7 * data.address_digits, PAGE_SIZE = 256, MOST_ROWS = 128;
   const canvas = byId("map");
 
   const pages = data.pages.flatMap(([run, erases, programs, isProtected]) =>
     Array(run).fill({ erases, programs, isProtected }));
-  const sectors = pages.length / PAGES_A_SECTOR;
-  const rowHeight = clamp(Math.floor(272 / sectors), 2, 14);
-  canvas.style.height = sectors * rowHeight + "px";
+  const PAGES_A_ROW = Math.max(256, pages.length / MOST_ROWS);
+  const rowCount = pages.length / PAGES_A_ROW;
+  byId("map-scale").textContent = `${PAGES_A_ROW / 4} KiB a row`;
+  const rowHeight = clamp(Math.floor(272 / rowCount), 2, 14);
+  canvas.style.height = rowCount * rowHeight + "px";
 
   // Logarithmic, and up to the rated endurance, so that red means worn out in every report.
   const wearColour = (erases) => {
@@ -21,13 +23,13 @@
 
   /** Calls `paint` with the rectangle of each run of pages to which `key` gives one true value. */
   function eachRun(width, key, paint) {
-    const pageWidth = (width - GUTTER) / PAGES_A_SECTOR, gap = rowHeight > 4 ? 1 : 0;
+    const pageWidth = (width - GUTTER) / PAGES_A_ROW, gap = rowHeight > 4 ? 1 : 0;
     for (let first = 0, end = 1; first < pages.length; first = end++) {
       const value = key(pages[first]);
-      while (end % PAGES_A_SECTOR && key(pages[end]) === value) end++;
+      while (end % PAGES_A_ROW && key(pages[end]) === value) end++;
       if (!value) continue;
-      const x = GUTTER + (first % PAGES_A_SECTOR) * pageWidth;
-      const y = Math.floor(first / PAGES_A_SECTOR) * rowHeight;
+      const x = GUTTER + (first % PAGES_A_ROW) * pageWidth;
+      const y = Math.floor(first / PAGES_A_ROW) * rowHeight;
       paint(value, x, y, Math.max(2, (end - first) * pageWidth), rowHeight - gap);
     }
   }
@@ -54,15 +56,15 @@
       fill(programmed, x, y + h * (1 - share), w, h * share));
     eachRun(width, (page) => page.isProtected && hatched, fill);
     pen.fillStyle = colour("faint");
-    for (let sector = 0; sector < sectors; sector += sectors / 8) {
-      pen.fillText(hex(sector * PAGES_A_SECTOR * PAGE_SIZE), 0, sector * rowHeight + 7);
+    for (let row = 0; row < rowCount; row += Math.ceil(rowCount / 8)) {
+      pen.fillText(hex(row * PAGES_A_ROW * PAGE_SIZE), 0, row * rowHeight + 7);
     }
   });
 
   function pageAt(x, y) {
-    const column = Math.floor(((x - GUTTER) / (canvas.clientWidth - GUTTER)) * PAGES_A_SECTOR);
-    const index = Math.floor(y / rowHeight) * PAGES_A_SECTOR + column;
-    return column >= 0 && column < PAGES_A_SECTOR && pages[index] ? index : null;
+    const column = Math.floor(((x - GUTTER) / (canvas.clientWidth - GUTTER)) * PAGES_A_ROW);
+    const index = Math.floor(y / rowHeight) * PAGES_A_ROW + column;
+    return column >= 0 && column < PAGES_A_ROW && pages[index] ? index : null;
   }
 
   addTip(canvas, (x, y) => {

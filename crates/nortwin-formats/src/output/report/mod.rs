@@ -1,13 +1,16 @@
 //! `--report`: one HTML file that needs no network, and whose size is bounded.
 
 mod page;
+mod periods;
+mod state;
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
 use std::io::{self, Write};
 
-use nortwin::{Cycle, Event, Finding, Part, Rule, Severity, Time};
+use nortwin::{Event, Finding, Part, Rule, Severity, Time};
 
+use self::periods::{Period, Periods};
 use super::item::{Item, Place};
 use super::rows::{Lane, Row, Rows};
 use super::sink::{Destination, Error, Sink};
@@ -61,6 +64,8 @@ struct Contents {
     listed_bytes: usize,
     /// Start, length, label, and whether it was cut short.
     cycles: Vec<(u128, u128, usize, bool)>,
+    /// The same of each suspension.
+    pauses: Vec<(u128, u128, usize, bool)>,
     labels: Table<(String, Lane)>,
     /// A row's outcome and its severity.
     tags: Table<(String, &'static str)>,
@@ -109,14 +114,15 @@ impl Contents {
         }
     }
 
-    fn add_cycle(&mut self, cycle: &Cycle) {
-        if self.cycles.len() == MAX_CYCLES {
-            self.unlisted_cycles += 1;
+    fn add_period(&mut self, period: Period) {
+        let list = if period.is_suspended { &mut self.pauses } else { &mut self.cycles };
+        if list.len() == MAX_CYCLES {
+            self.unlisted_cycles += u64::from(!period.is_suspended);
             return;
         }
-        let label = self.labels.number((cycle.instruction.name().into(), Lane::Write));
-        let length = (cycle.end - cycle.start).as_ns();
-        self.cycles.push((cycle.start.as_ns(), length, label, cycle.interrupted));
+        let label = self.labels.number((period.instruction.name().into(), Lane::Write));
+        let length = (period.end - period.start).as_ns();
+        list.push((period.start.as_ns(), length, label, period.is_cut_short));
     }
 }
 
@@ -124,7 +130,7 @@ impl Contents {
 #[derive(Clone)]
 pub(super) struct Draft {
     rows: Rows,
-    running: Option<Cycle>,
+    periods: Periods,
     contents: Contents,
 }
 
@@ -136,6 +142,7 @@ impl Draft {
             listings: BTreeMap::new(),
             listed_bytes: 0,
             cycles: Vec::new(),
+            pauses: Vec::new(),
             labels: Table(HashMap::new()),
             tags: Table(HashMap::new()),
             groups: BTreeMap::new(),
@@ -143,17 +150,12 @@ impl Draft {
             unlisted_transactions: 0,
             unlisted_cycles: 0,
         };
-        Self { rows: Rows::new(part), running: None, contents }
+        Self { rows: Rows::new(part), periods: Periods::default(), contents }
     }
 
     pub(super) fn add(&mut self, event: &Event, place: &Place) {
-        match event {
-            Event::CycleStarted(cycle) => self.running = Some(Cycle::clone(cycle)),
-            Event::CycleEnded(cycle) => {
-                self.running = None;
-                self.contents.add_cycle(cycle);
-            }
-            _ => {}
+        if let Some(period) = self.periods.push(event) {
+            self.contents.add_period(period);
         }
         if let Some(row) = self.rows.push(event, place) {
             self.contents.add_row(row);
@@ -161,15 +163,12 @@ impl Draft {
     }
 
     pub(super) fn write(self, out: &mut impl Write, summary: &Summary) -> io::Result<()> {
-        let Self { mut rows, running, mut contents } = self;
+        let Self { mut rows, periods, mut contents } = self;
         if let Some(row) = rows.flush() {
             contents.add_row(row);
         }
         contents.close_gap();
-        if let Some(mut cycle) = running {
-            cycle.end = summary.elapsed;
-            contents.add_cycle(&cycle);
-        }
+        periods.close(summary.elapsed).for_each(|period| contents.add_period(period));
         page::write(out, &contents, summary)
     }
 }

@@ -2,17 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use nortwin::monitor::Side;
 use nortwin::{Finding, Rule, Severity};
 
-use super::{Contents, Group, Listed};
+use super::{Contents, Group, Listed, state};
 use crate::output::findings::heading_of;
-use crate::output::rows::Lane;
+use crate::output::rows::{Lane, address_digits, name_width};
 use crate::output::summary::{FailedExpect, Summary, Verdict};
-use crate::output::words::{counted, grouped, printable, size};
+use crate::output::words::{Html, counted, grouped, size};
 
 /// The findings of a rule that show before its list is opened.
 const SHOWN_PER_RULE: usize = 2;
@@ -40,13 +40,15 @@ pub(super) fn write(
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>{} · nortwin</title>
 <style>{STYLE}</style>"#,
-        Text(&contents.title)
+        Html(&contents.title)
     )?;
     write_header(out, &contents.title, summary)?;
     write_findings(out, contents, summary)?;
+    out.write_all(VIEWS.as_bytes())?;
+    state::write(out, summary)?;
     writeln!(
         out,
-        r#"{VIEWS}<footer class="faint">nortwin {}. Its rules come from the datasheet, {}, and have not been compared with a real chip.</footer>"#,
+        r#"<footer class="faint">nortwin {}. Its rules come from the datasheet, {}, and not from a real chip.</footer>"#,
         env!("CARGO_PKG_VERSION"),
         summary.part.datasheet()
     )?;
@@ -55,8 +57,8 @@ pub(super) fn write(
 }
 
 fn write_header(out: &mut impl Write, title: &str, summary: &Summary) -> io::Result<()> {
-    let (part, title) = (summary.part, Text(title));
-    let (size, description) = (size(part.size()), part.description());
+    let (part, title) = (summary.part, Html(title));
+    let (size, description) = (size(part.size()), Html(part.description()));
     writeln!(
         out,
         r#"<header><div><h1>{title}</h1><p class="faint">{part} · {size} · {description}</p></div><dl>"#
@@ -92,7 +94,7 @@ fn write_findings(out: &mut impl Write, contents: &Contents, summary: &Summary) 
         writeln!(out, r#"<div class="rule error"><h3><b>{heading}</b></h3>"#)?;
         write_folded(out, &summary.first_failed_expects, summary.failed_expects, |out, failed| {
             let FailedExpect { line, message } = failed;
-            writeln!(out, "<p>Line {}: {}</p>", line.unwrap_or_default(), Text(message))
+            writeln!(out, "<p>Line {}: {}</p>", line.unwrap_or_default(), Html(message))
         })?;
         writeln!(out, "</div>")?;
     }
@@ -109,7 +111,7 @@ fn write_findings(out: &mut impl Write, contents: &Contents, summary: &Summary) 
         write_group(out, key, group, &mut number)?;
     }
     for remark in summary.remarks.iter().chain(&omissions(contents)) {
-        writeln!(out, r#"<p class="remark faint">{}</p>"#, Text(remark))?;
+        writeln!(out, r#"<p class="remark faint">{}</p>"#, Html(remark))?;
     }
     writeln!(out, "</section>")
 }
@@ -137,7 +139,7 @@ fn write_group(
 ) -> io::Result<()> {
     let expected = if expected { "expected by the script · " } else { "" };
     let times = if group.count > 1 { grouped(group.count) + " times · " } else { String::new() };
-    let section = Text(&group.kept[0].0.section);
+    let section = Html(&group.kept[0].0.section);
     writeln!(
         out,
         r#"<div class="rule {severity}" data-rule="{rule}" data-severity="{severity}">
@@ -145,7 +147,7 @@ fn write_group(
     )?;
     write_folded(out, &group.kept, group.count, |out, (Finding { time, message, .. }, row)| {
         *number += 1;
-        let (ns, message) = (time.as_ns(), Text(message));
+        let (ns, message) = (time.as_ns(), Html(message));
         writeln!(
             out,
             r##"<a class="finding" href="#finding-{number}" data-time="{ns}" data-row="{row}"><time>{time}</time><span>{message}</span></a>"##
@@ -177,11 +179,14 @@ fn write_folded<W: Write, T>(
 struct Data<'a> {
     elapsed: u128,
     endurance: u32,
+    address_digits: usize,
+    name_width: usize,
     labels: Vec<&'a (String, Lane)>,
     tags: Vec<&'a (String, &'static str)>,
     rows: &'a [Listed],
     listings: &'a BTreeMap<usize, String>,
     cycles: &'a [(u128, u128, usize, bool)],
+    pauses: &'a [(u128, u128, usize, bool)],
     /// Runs of like pages: how many, their erases, their programs, and whether protected.
     pages: Vec<(usize, u32, u32, bool)>,
     statistics: Vec<(&'static str, String)>,
@@ -192,11 +197,14 @@ fn write_data(out: &mut impl Write, contents: &Contents, summary: &Summary) -> i
     let json = serde_json::to_string(&Data {
         elapsed: summary.elapsed.as_ns(),
         endurance: summary.part.endurance(),
+        address_digits: address_digits(summary.part),
+        name_width: name_width(summary.part),
         labels: contents.labels.values(),
         tags: contents.tags.values(),
         rows: &contents.rows,
         listings: &contents.listings,
         cycles: &contents.cycles,
+        pauses: &contents.pauses,
         pages: runs
             .map(|run| (run.len(), run[0].erases, run[0].programs, run[0].protected))
             .collect(),
@@ -208,16 +216,4 @@ fn write_data(out: &mut impl Write, contents: &Contents, summary: &Summary) -> i
         write!(out, "{}{piece}", if index > 0 { "\\u003C" } else { "" })?;
     }
     writeln!(out, "</script>")
-}
-
-/// Text that stays text in HTML.
-struct Text<'a>(&'a str);
-
-impl Display for Text<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        printable(self.0).chars().try_for_each(|character| match character {
-            '<' | '>' | '&' | '"' => write!(f, "&#{};", u32::from(character)),
-            _ => character.fmt(f),
-        })
-    }
 }

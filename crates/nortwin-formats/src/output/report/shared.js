@@ -23,7 +23,7 @@ const findings = [...document.querySelectorAll(".finding")].map((link) => ({
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 const grouped = (number) => number.toLocaleString("en-US");
 const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
-const hex = (address) => "0x" + address.toString(16).toUpperCase().padStart(6, "0");
+const hex = (address) => "0x" + address.toString(16).toUpperCase().padStart(data.address_digits, "0");
 const unitFor = (time) =>
   [[1e9, "s"], [1e6, "ms"], [1e3, "µs"]].find(([size]) => time >= size) ?? [1, "ns"];
 

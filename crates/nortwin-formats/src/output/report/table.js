@@ -4,6 +4,8 @@ const table = (() => {
   const ROW_HEIGHT = 24;
   const pane = byId("rows"), spacer = byId("spacer"), filter = byId("filter");
   let listed = rows, picked;
+  byId("transactions").style.setProperty("--name", data.name_width + 1 + "ch");
+  byId("transactions").style.setProperty("--address", data.address_digits + 3 + "ch");
 
   function rowElement(row, position) {
     const line = element("div", "row", "");

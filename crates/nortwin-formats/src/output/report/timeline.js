@@ -4,18 +4,22 @@ const timeline = (() => {
   const GUTTER = 72, AXIS = 20, LANE = 26, NARROWEST_VIEW = 200, NARROWEST_BAR = 3;
   const canvas = byId("lanes"), overview = byId("overview");
 
-  const cycles = data.cycles.map(([start, length, label, interrupted]) => ({
+  const periods = (list, state) => list.map(([start, length, label, interrupted]) => ({
+    state,
     start,
     end: start + length,
     name: data.labels[label][0] + (interrupted ? " cut short" : ""),
     tone: interrupted ? "error" : "",
   }));
+  const cycles = periods(data.cycles, "busy"), pauses = periods(data.pauses, "suspended");
   const inLane = (lane) => rows.filter((row) => row.lane === lane);
   const lanes = [
     { title: "findings", items: findings },
     ...["write", "read", "status", "other"].map((title) => ({ title, items: inLane(title) })),
     { title: "busy", items: cycles },
+    ...(pauses.length ? [{ title: "suspended", items: pauses }] : []),
   ];
+  canvas.style.height = AXIS + lanes.length * LANE + "px";
 
   const last = Math.max(data.elapsed, NARROWEST_VIEW, ...lanes.map((l) => l.items.at(-1)?.end ?? 0));
   const whole = { from: -last / 100, span: last * 1.02 };
@@ -140,7 +144,7 @@ const timeline = (() => {
     const item = itemAt(x, y);
     if (!item) return null;
     if (item.link) return `${item.name}: ${item.text}`;
-    return item.lane ? describeRow(item) : `${item.name}: busy for ${duration(item.end - item.start)}`;
+    return item.lane ? describeRow(item) : `${item.name}: ${item.state} for ${duration(item.end - item.start)}`;
   });
 
   let drag;
