@@ -11,6 +11,8 @@
 // The header has its functions in the order of these modules.
 pub mod result;
 
+pub mod fail;
+
 pub mod chip;
 
 pub mod builder;

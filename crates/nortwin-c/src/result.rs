@@ -8,7 +8,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use nortwin::explore::Stalled;
 
-use crate::{arguments, escape};
+use crate::escape;
 
 /// How a call went. All but NORTWIN_OK come with a message in nortwin_last_error().
 ///
@@ -122,15 +122,6 @@ pub extern "C" fn nortwin_version() -> *const c_char {
 pub extern "C" fn nortwin_last_error() -> *const c_char {
     let last = LAST_ERROR.try_with(|last| last.borrow().as_ref().map(|(_, text)| text.as_ptr()));
     last.ok().flatten().unwrap_or(c"".as_ptr())
-}
-
-/// Gives the reason why a workload or check fails: `return nortwin_fail("the key is gone");`
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nortwin_fail(message: *const c_char) -> NortwinResult {
-    guard(|| {
-        // SAFETY: the crate's contract.
-        Err(NortwinResult::NortwinFailed.because(unsafe { arguments::text(message, "message") }?))
-    })
 }
 
 #[cfg(test)]
