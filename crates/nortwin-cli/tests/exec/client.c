@@ -205,6 +205,8 @@ int main(int count, char **words) {
   SCENE(messages) messages();
   SCENE(settings) settings();
   SCENE(errors) errors();
+  SCENE(identify) MESSAGE({SEND("\x9F")}, {RECEIVE(3)}), printf("%X %X %X\n", in[0], in[1], in[2]);
+  SCENE(suspended) start_erase(), usleep(1000), MESSAGE({SEND("\x75")});
   SCENE(lanes) lanes();
   SCENE(four_lanes) read_on_four_lanes();
   SCENE(lanes_forgotten) MESSAGE({SEND("\x6B\0\0\0\xFF")}, {RECEIVE(4)});

@@ -72,6 +72,13 @@ fn transfers_use_two_and_four_lanes() {
 }
 
 #[test]
+fn the_part_may_be_the_users_own() {
+    let part = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/parts/mx25l12835f.toml");
+    let outcome = run(exec_on(part, &[]).arg(client()).arg("identify"));
+    assert_eq!(outcome.assert_status(0).stdout, "C2 20 18\n");
+}
+
+#[test]
 fn threads_and_processes_can_share_one_open_file() {
     assert_ends(&scene("crowd"), 0, "400 RDID, 400 RDSR");
 }
@@ -97,6 +104,8 @@ fn a_bus_that_is_set_up_wrongly_fails_the_run() {
     assert_ends(&scene("too_fast"), 1, "error[clock-too-fast]");
     assert_ends(&scene("mode_1"), 1, "not in mode 1");
     assert_ends(&scene("unfinished"), 1, "a write was left unfinished");
+    let outcome = run(exec_on("w25q32jv", &[]).arg(client()).arg("suspended"));
+    assert_ends(&outcome, 1, "left suspended");
 }
 
 #[test]
@@ -147,7 +156,8 @@ fn a_signal_reaches_the_program_and_the_chip_is_stored() {
 }
 
 #[test]
-fn a_program_that_never_reaches_the_twin_does_not_pass() {
+fn a_program_that_never_reaches_the_twin_is_told_so() {
+    assert_ends(&shell(&[], ": >/dev/spidev0.0"), 0, "sent the chip nothing");
     assert_ends(&shell(&[], "true"), 1, "sh never opened /dev/spidev0.0");
     assert_ends(&shell(&[], "true </dev/spidev99.7; exit 3"), 3, "give `--device /dev/spidev99.7`");
     assert_ends(&run(exec(&[]).arg("./no-such-program")), 2, "no such program");

@@ -140,6 +140,12 @@ impl Board {
             }
         }
         self.chip.wait_ready();
+        if self.chip.suspended_cycle().is_some() {
+            self.outputs.fail("a program or erase was left suspended");
+        }
+        if self.chip.stats().transactions == 0 {
+            self.outputs.remark("The program opened the device, and sent the chip nothing.");
+        }
         let closed = self.failure.map_or(Ok(()), Err).and(self.stored.close(&mut self.chip));
         if closed.is_err() {
             self.outputs.fail("a file could not be written");
