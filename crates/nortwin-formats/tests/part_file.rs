@@ -31,6 +31,16 @@ fn the_example_answers_as_an_mx25l12835f() {
 }
 
 #[test]
+fn the_manuals_examples_are_parts() {
+    let page = fs::read_to_string(
+        EXAMPLE.replace("examples/parts/mx25l12835f.toml", "docs/reference/own-parts.md"),
+    );
+    let page = page.unwrap().replace('\r', "");
+    let blocks = page.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next());
+    assert_eq!(blocks.map(part).count(), 4);
+}
+
+#[test]
 fn a_resized_part_is_as_its_sibling_of_that_size() {
     for (like, sibling) in [
         ("w25q32jv", &nortwin::W25Q128JV),

@@ -188,6 +188,18 @@ fn registers_otp_and_data_lines_are_set_and_checked_round_the_bus() {
 }
 
 #[test]
+fn the_manual_names_every_instruction() {
+    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/reference/scripts.md");
+    let page = std::fs::read_to_string(page).unwrap();
+    for name in nortwin::Instruction::ALL.iter().map(|each| each.name().to_lowercase()) {
+        assert!(
+            page.contains(&format!("`{name}`")) || page.contains(&format!("`{name} ")),
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn what_the_prompt_offers_is_a_statement() {
     for &part in PARTS {
         for usage in help::usages(part) {

@@ -34,7 +34,7 @@ def save_files(pytester):
 def test_the_page(pytester):
     save_files(pytester)
     pytester.runpytest_subprocess(timeout=120).assert_outcomes(passed=4)
-    script = pytester.run(sys.executable, "-m", "nortwin.spidev", "--part", "m25p64", "pi_flash.py")
+    script = pytester.run(sys.executable, "-m", "nortwin.spidev", "--part=w25q32jv", "pi_flash.py")
     assert (script.ret, script.outlines) == (0, ["b'hello'"])
 
 
