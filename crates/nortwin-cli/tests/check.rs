@@ -174,12 +174,6 @@ fn extract_writes_what_was_seen_and_says_where() {
 fn a_bad_capture_is_named_and_leaves_no_output() {
     let folder = TempDir::new().unwrap();
     let capture = table(&folder, &[(0, "06", "FF")]);
-    let error = check(&capture, &[]).assert_status(2).stderr.clone();
-    assert!(
-        error.contains("table.csv: no RDID in the capture names the chip; give --part"),
-        "{error}"
-    );
-
     let text = fs::read_to_string(&capture).unwrap();
     fs::write(&capture, text.replace("0x06", "\u{1B}[2J")).unwrap();
     let report = folder.path().join("report.html");

@@ -124,7 +124,7 @@ rules! {
     SpiMode "spi-mode" Error "a capture is in SPI mode 1 or 2",
     SwappedLines "swapped-lines" Warning "a capture has MOSI and MISO swapped",
     UnconfirmedCycle "unconfirmed-cycle" Note "a captured host went on while a cycle could still run",
-    NoAnswer "no-answer" Note "a captured chip never answered",
+    NoAnswer "no-answer" Error "a captured chip never answered, or ceased to before a write",
     Glitch "glitch" Note "a capture has a stray pulse, lost clocks or a stuck line",
     UnresolvedTiming "unresolved-timing" Note "a capture's sample rate cannot resolve some limits",
     BusNotFlushed "bus-not-flushed" Warning "S rose after an SpiBus write, with no flush between",
@@ -146,6 +146,9 @@ rules! {
     Contention "contention" Error "the host drove a line that the chip was driving",
     ContinuousRead "continuous-read" Error "an opcode came while the chip was in continuous read",
     FloatingModeBits "floating-mode-bits" Warning "the host let the lines float in the mode byte",
+    NothingDecoded "nothing-decoded" Error "a capture has next to no instruction that can be checked",
+    LostWrite "lost-write" Error "a captured write or erase had not happened when it was read back",
+    Unseen "unseen" Note "a capture does not show something that the check needs",
 }
 
 impl Rule {

@@ -253,11 +253,6 @@ impl Wire {
         }
     }
 
-    #[inline]
-    pub(crate) fn has_violations(&self) -> bool {
-        !self.untaken.is_empty()
-    }
-
     /// A limit that was broken, with the time measured. Each comes once in a transaction.
     pub(crate) fn take_violation(&mut self) -> Option<(Limit, Time)> {
         self.untaken.pop().map(|(limit, ps)| (limit, Time::from_ps(ps.into())))

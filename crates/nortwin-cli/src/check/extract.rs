@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use nortwin::SECTOR_SIZE;
 use nortwin::monitor::Conclusion;
 use nortwin_formats::image::{Format, Image};
 
@@ -12,10 +13,25 @@ use crate::output::words::{counted, grouped};
 const MOST_RANGES_LISTED: usize = 64;
 
 /// Writes the file, and gives the remarks that say which of its bytes to believe.
-pub(super) fn write(mut file: OutputFile, conclusion: &Conclusion) -> Result<Vec<String>, Failure> {
-    let (known, programmed) = (conclusion.known(), conclusion.programmed());
+pub(super) fn write(
+    mut file: OutputFile,
+    conclusion: &Conclusion,
+    size: Option<u32>,
+) -> Result<Vec<String>, Failure> {
+    let (mut known, programmed) = (conclusion.known(), conclusion.programmed());
+    let mut bytes = conclusion.chip().image();
+    // A generic chip is as large as its ID says, or as the addresses that were used need. An erase
+    // of the whole chip uses none.
+    let whole = bytes.len() as u32;
+    let used = |range: &Range<u32>| if range.end < whole { range.end } else { range.start + 1 };
+    let last_written = bytes.iter().rposition(|&byte| byte != 0xFF).map_or(0, |at| at as u32 + 1);
+    let needed = known.iter().chain(&programmed).map(used).fold(last_written, u32::max);
+    let size = needed.max(size.unwrap_or(SECTOR_SIZE)).next_power_of_two().min(whole);
+    bytes.truncate(size as usize);
+    known.iter_mut().for_each(|range| range.end = range.end.min(size));
+
     let (path, format) = (file.path().to_owned(), Format::of_path(file.path()));
-    let image = Image::sparse(conclusion.chip().image(), known.iter().chain(&programmed).cloned());
+    let image = Image::sparse(bytes, known.iter().chain(&programmed).cloned());
     image.write(&mut file, format).map_err(|error| Failure::writing(&path, error))?;
     file.commit()?;
 

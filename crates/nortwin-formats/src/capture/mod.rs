@@ -44,12 +44,12 @@ use std::io::{self, BufRead, Cursor, Read, Seek};
 use std::ops::ControlFlow;
 
 use flate2::read::MultiGzDecoder;
-use nortwin::Time;
 use nortwin::monitor::{Line, Record};
 
 use crate::{Error, text};
 use channels::{Channel, Wiring};
 use sink::{Sampling, Sink, Stop};
+use units::time;
 pub use units::{parse_sample_rate, parse_time_unit};
 
 /// How much of a text file is looked at to tell its format and its conventions.
@@ -177,6 +177,12 @@ impl<'a> Capture<'a> {
         self.source.format()
     }
 
+    /// Whether the file says neither that it is a simulator's nor how fast it was sampled, so that
+    /// the sample period is worked out from its edges.
+    pub fn is_rate_guessed(&self) -> bool {
+        matches!(self.sampling, Sampling::Unstated { .. })
+    }
+
     /// The name of the channel that a line is taken from.
     pub fn channel(&self, line: Line) -> Option<&str> {
         let (_, index) = self.wiring.iter().find(|(each, _)| *each == line)?;
@@ -281,10 +287,6 @@ fn quoted(text: &[u8]) -> String {
     }
     let more = if text.len() > SHOWN { "..." } else { "" };
     format!("`{}{more}`", String::from_utf8_lossy(&text[..text.len().min(SHOWN)]))
-}
-
-fn time(ps: u64) -> Time {
-    Time::from_ps(ps.into())
 }
 
 /// Readers count picoseconds in 64 bits.

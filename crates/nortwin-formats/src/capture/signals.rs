@@ -126,15 +126,21 @@ pub(super) fn sampling(unit_fs: u64, is_ours: bool, is_design: bool) -> Sampling
 
 /// The values of the tapped nets, a bit for each.
 pub(super) struct Values {
+    all: u32,
     high: u32,
+    /// Those that are `x` or `z`, and those of them that are `x`.
+    unknown: u32,
+    crossed: u32,
     kept_when_floating: u32,
+    any_was_known: bool,
 }
 
 impl Values {
     pub(super) fn new(taps: usize, sink: &Sink<'_>) -> Self {
         let kept_when_floating = sink.kept_when_floating();
         let all: u32 = (0..taps).map(|tap| 1 << tap).sum();
-        Self { high: all & !kept_when_floating, kept_when_floating }
+        let high = all & !kept_when_floating;
+        Self { all, high, unknown: 0, crossed: 0, kept_when_floating, any_was_known: false }
     }
 
     /// Gives a tap one bit of a value, which is in Verilog's letters or VHDL's.
@@ -142,15 +148,27 @@ impl Values {
     pub(super) fn set(&mut self, tap: usize, value: &[u8], bit: usize) {
         // A short value is extended to the left: a 1 with zeros, anything else with itself.
         let extension = value.first().map(|&first| if first == b'1' { b'0' } else { first });
+        let tap = 1 << tap;
+        (self.unknown, self.crossed) = (self.unknown & !tap, self.crossed & !tap);
         match value.iter().rev().nth(bit).copied().or(extension) {
-            Some(b'0' | b'l' | b'L') => self.high &= !(1 << tap),
-            Some(b'1' | b'h' | b'H') => self.high |= 1 << tap,
-            _ => self.high |= 1 << tap & !self.kept_when_floating,
+            Some(b'0' | b'l' | b'L') => self.high &= !tap,
+            Some(b'1' | b'h' | b'H') => self.high |= tap,
+            letter => {
+                self.high |= tap & !self.kept_when_floating;
+                self.unknown |= tap;
+                self.crossed |= if matches!(letter, Some(b'x' | b'X')) { tap } else { 0 };
+            }
         }
     }
 
     #[inline]
-    pub(super) fn send(&self, ps: u64, sink: &mut Sink<'_>) -> Result<(), Stop> {
+    pub(super) fn send(&mut self, ps: u64, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        // IEEE 1364-2005 §18.1.3: `$dumpoff` makes every signal `x`.
+        if self.crossed == self.all && self.any_was_known {
+            return sink.gap(ps);
+        }
+        self.any_was_known |= self.unknown != self.all;
+        sink.set_unknown(self.unknown);
         sink.levels(ps, self.high)
     }
 }

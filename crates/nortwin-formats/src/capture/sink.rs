@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use nortwin::monitor::{Levels, Line, Record};
 
-use super::{period, time};
+use super::period;
+use super::units::time;
 use crate::Error;
 
 const BATCH_LEN: usize = 1024;
@@ -56,6 +57,10 @@ pub(super) struct Sink<'a> {
     purpose: Purpose<'a>,
     /// What each value of the tapped bits means.
     levels: Vec<Levels>,
+    lines: Vec<Line>,
+    /// The taps that a simulator shows as `x` or `z`, and whether that has just changed.
+    unknown: u32,
+    is_stale: bool,
     /// Taps that keep their level while a simulator shows `x` or `z`. The others are pulled up.
     kept_when_floating: u32,
     batch: Vec<Record>,
@@ -76,6 +81,9 @@ impl<'a> Sink<'a> {
         Self {
             purpose: Purpose::Records(take),
             levels: (0..1 << lines.len()).map(meaning).collect(),
+            lines: lines.to_vec(),
+            unknown: 0,
+            is_stale: false,
             kept_when_floating: lines.iter().enumerate().map(kept).sum(),
             batch: Vec::with_capacity(BATCH_LEN),
             flush_at: if unstated { LOOK_AHEAD } else { BATCH_LEN },
@@ -89,6 +97,9 @@ impl<'a> Sink<'a> {
         Self {
             purpose: Purpose::CountChanges(counts),
             levels: Vec::new(),
+            lines: Vec::new(),
+            unknown: 0,
+            is_stale: false,
             kept_when_floating: u32::MAX,
             batch: Vec::new(),
             flush_at: 0,
@@ -105,21 +116,45 @@ impl<'a> Sink<'a> {
     #[inline]
     pub(super) fn levels(&mut self, ps: u64, bits: u32) -> Result<(), Stop> {
         let before = self.last.map(|(_, before)| before);
-        if before == Some(bits) {
+        if before == Some(bits) && !self.is_stale {
             return Ok(());
         }
-        self.last = Some((ps, bits));
-        match self.levels.get(bits as usize) {
-            Some(&levels) => self.push(Record::Levels(time(ps), levels)),
+        (self.last, self.is_stale) = (Some((ps, bits)), false);
+        match self.meaning(bits) {
+            Some(levels) => self.push(Record::Levels(time(ps), levels)),
             None => self.count(before.map_or(0, |before| before ^ bits)),
+        }
+    }
+
+    #[inline]
+    fn meaning(&self, bits: u32) -> Option<Levels> {
+        let (mut levels, mut unknown) = (*self.levels.get(bits as usize)?, self.unknown);
+        while unknown != 0 {
+            levels = levels.with_unknown(self.lines[unknown.trailing_zeros() as usize]);
+            unknown &= unknown - 1;
+        }
+        Some(levels)
+    }
+
+    /// These taps are `x` or `z` in the next levels.
+    #[inline]
+    pub(super) fn set_unknown(&mut self, taps: u32) {
+        self.is_stale |= std::mem::replace(&mut self.unknown, taps) != taps;
+    }
+
+    /// Nothing was recorded from this time until the next levels.
+    pub(super) fn gap(&mut self, ps: u64) -> Result<(), Stop> {
+        match self.last.take() {
+            Some(_) if !self.lines.is_empty() => self.push(Record::Undecoded(time(ps))),
+            _ => Ok(()),
         }
     }
 
     /// The capture runs up to this time.
     pub(super) fn end(&mut self, ps: u64) -> Result<(), Stop> {
         let last = self.last.filter(|&(last_ps, _)| last_ps < ps);
-        match last.and_then(|(_, bits)| self.levels.get(bits as usize)) {
-            Some(&levels) => self.push(Record::Levels(time(ps), levels)),
+        match last.and_then(|(_, bits)| self.meaning(bits)) {
+            Some(levels) => self.push(Record::Levels(time(ps), levels)),
             None => Ok(()),
         }
     }

@@ -39,3 +39,7 @@ pub(super) fn power_of(unit: &str) -> Option<i32> {
         _ => return None,
     })
 }
+
+pub(super) fn time(ps: u64) -> nortwin::Time {
+    nortwin::Time::from_ps(ps.into())
+}

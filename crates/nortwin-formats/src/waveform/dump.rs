@@ -46,6 +46,8 @@ pub(super) struct Dump<W> {
     scheduled: VecDeque<(u64, Wire, bool)>,
     /// Each wire's latest scheduled change.
     latest: [(u64, bool); WIRES.len()],
+    /// Each wire's level by the scheduled changes that have been written.
+    resting: [bool; WIRES.len()],
 }
 
 impl<W: Write> Dump<W> {
@@ -67,7 +69,7 @@ impl<W: Write> Dump<W> {
         }
         writeln!(output, "$end")?;
         let latest = levels.map(|level| (0, level));
-        Ok(Self { output, now: 0, levels, scheduled: VecDeque::new(), latest })
+        Ok(Self { output, now: 0, levels, scheduled: VecDeque::new(), latest, resting: levels })
     }
 
     pub(super) fn now(&self) -> u64 {
@@ -113,9 +115,15 @@ impl<W: Write> Dump<W> {
         while let Some(&(due, wire, level)) = self.scheduled.front().filter(|next| next.0 <= tick) {
             self.scheduled.pop_front();
             self.move_to(due)?;
+            self.resting[wire as usize] = level;
             self.set(wire, level)?;
         }
         Ok(())
+    }
+
+    /// Puts a wire that has carried data back where it was scheduled to be.
+    pub(super) fn release(&mut self, wire: Wire) -> io::Result<()> {
+        self.set(wire, self.resting[wire as usize])
     }
 
     pub(super) fn finish(mut self, end: u64) -> io::Result<W> {

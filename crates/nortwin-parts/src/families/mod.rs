@@ -9,6 +9,7 @@ macro_rules! sections {
 }
 
 mod gd25q;
+mod generic;
 mod m25p;
 mod m25pe;
 mod mx25l;
@@ -17,6 +18,7 @@ mod st;
 mod w25q;
 
 pub use gd25q::GD25Q16C;
+pub use generic::GENERIC;
 pub use m25p::{M25P16, M25P64, M25P80};
 pub use m25pe::{M25PE16, M25PE40, M25PE80, M25PE80_50MHZ, M25PE80_T7Y};
 pub use mx25l::{MX25L1605D, MX25L3233F};

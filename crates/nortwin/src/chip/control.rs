@@ -37,7 +37,7 @@ impl Chip {
     }
 
     /// W25Q128JV-DTR §7.1.10 and §7.1.13: the registers say what IO2 and IO3 are.
-    pub(super) fn is_io3_hold(&self) -> bool {
+    pub(crate) fn is_io3_hold(&self) -> bool {
         self.inputs.data_lines & line_of(Pin::Hold) == 0
             && !self.has(Role::HoldIsReset)
             && self.part.has_pin(Pin::Hold)

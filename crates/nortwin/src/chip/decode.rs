@@ -162,7 +162,7 @@ impl Chip {
         self.set_continuous(goes_on.then_some(command));
     }
 
-    pub(super) fn set_continuous(&mut self, command: Option<&'static Command>) {
+    pub(crate) fn set_continuous(&mut self, command: Option<&'static Command>) {
         if command.is_some() != std::mem::replace(&mut self.modes.continuous, command).is_some() {
             let does = if command.is_some() { "starts" } else { "ends" };
             self.watchers.note_effect(|| format!("{does} continuous read"));

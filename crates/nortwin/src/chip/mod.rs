@@ -31,7 +31,7 @@ mod wear;
 use std::fmt;
 
 pub use builder::ChipBuilder;
-pub(crate) use replay::Seen;
+pub(crate) use replay::{Taken, Work};
 
 use crate::cells::array::{Array, PAGE};
 use crate::rule::RuleSet;

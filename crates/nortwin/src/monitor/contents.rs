@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::cells::array::{Array, PAGE};
-use crate::{Instruction, PAGE_SIZE};
+use crate::{Action, PAGE_SIZE};
 
 /// How sure we are of something that the chip did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,17 +36,35 @@ pub(super) struct Mismatch {
 
 /// The work of one cycle.
 pub(super) struct Change<'a> {
-    pub(super) instruction: Instruction,
+    pub(super) action: Action,
     pub(super) range: Range<u32>,
-    /// For PP and PW: which bytes of the page were sent, and the page's data.
+    /// For a program: which bytes of the page were sent, and the page's data.
     pub(super) sent: [bool; PAGE],
     pub(super) data: &'a [u8; PAGE],
+}
+
+impl Change<'_> {
+    /// The bits of each page whose new value does not depend on the old.
+    pub(super) fn settled(&self) -> [u8; PAGE] {
+        match self.action {
+            Action::Rewrite => self.sent.map(|sent| if sent { 0xFF } else { 0 }),
+            action if action.programs() => self.data.map(|byte| !byte),
+            _ => [0xFF; PAGE],
+        }
+    }
 }
 
 fn page_of(array: &Array, address: u32) -> [u8; PAGE] {
     let mut page = [0; PAGE];
     array.peek(address, &mut page);
     page
+}
+
+/// All the cells, those of the OTP area too.
+pub(super) const EVERYWHERE: Range<u32> = 0..u32::MAX;
+
+fn set_all(array: &mut Array, range: Range<u32>) {
+    if range == EVERYWHERE { *array = Array::new(0) } else { array.erase(range) }
 }
 
 impl Contents {
@@ -57,13 +75,13 @@ impl Contents {
 
     pub(super) fn forget(&mut self, values: &mut Array, range: Range<u32>) {
         for array in [values, &mut self.unknown, &mut self.unproven, &mut self.never_sent] {
-            array.erase(range.clone());
+            set_all(array, range.clone());
         }
     }
 
     /// Something may have changed these bytes, and probably has not.
     pub(super) fn distrust(&mut self, range: Range<u32>) {
-        self.unproven.erase(range);
+        set_all(&mut self.unproven, range);
     }
 
     /// Whether the page has a 0 that is not proven.
@@ -85,18 +103,22 @@ impl Contents {
             let (mut expected, mut unproven) = ([0; PAGE], [0; PAGE]);
             values.peek(address, &mut expected[..bytes.len()]);
             self.unproven.peek(address, &mut unproven[..bytes.len()]);
-            for (index, &read) in bytes.iter().enumerate() {
-                let (expected, unproven_bits) = (expected[index], unproven[index]);
-                if (read ^ expected) & !unproven_bits != 0 && certainty == Certainty::Proven {
-                    let address = address + index as u32;
-                    let first = Mismatch { bytes: 0, address, expected, unproven_bits, read };
+            let pairs = bytes.iter().zip(expected.iter_mut().zip(unproven));
+            for (address, (&read, (expected, unproven_bits))) in (address..).zip(pairs) {
+                let differs = (read ^ *expected) & !unproven_bits;
+                if differs != 0 && certainty == Certainty::Proven {
+                    let first =
+                        Mismatch { bytes: 0, address, expected: *expected, unproven_bits, read };
                     mismatch.get_or_insert(first).bytes += 1;
                 }
+                // What is only likely does not overrule what is proven.
+                *expected = if certainty == Certainty::Proven { read } else { read ^ differs };
             }
-            values.store(address, bytes);
+            values.store(address, &expected[..bytes.len()]);
             self.unknown.store(address, &[0; PAGE][..bytes.len()]);
-            let unproven = if certainty == Certainty::Proven { [0; PAGE] } else { [0xFF; PAGE] };
-            self.unproven.store(address, &unproven[..bytes.len()]);
+            if certainty == Certainty::Proven {
+                self.unproven.store(address, &[0; PAGE][..bytes.len()]);
+            }
         }
     }
 
@@ -108,15 +130,10 @@ impl Contents {
         change: &Change<'_>,
         certainty: Certainty,
     ) {
-        let where_sent = change.sent.map(|sent| if sent { 0xFF } else { 0 });
-        // The bits whose new value does not depend on the old.
-        let settled = match change.instruction {
-            Instruction::Pp => change.data.map(|byte| !byte),
-            Instruction::Pw => where_sent,
-            _ => [0xFF; PAGE],
-        };
-        if change.instruction == Instruction::Pp && certainty != Certainty::Doubtful {
-            self.never_sent.program(change.range.start, &where_sent.map(|byte| !byte));
+        let settled = change.settled();
+        if !change.action.erases() && certainty != Certainty::Doubtful {
+            let unsent = change.sent.map(|sent| if sent { 0 } else { 0xFF });
+            self.never_sent.program(change.range.start, &unsent);
         }
         for page in change.range.clone().step_by(PAGE) {
             let (old, mut new) = (page_of(before, page), page_of(values, page));

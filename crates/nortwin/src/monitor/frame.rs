@@ -1,15 +1,18 @@
-//! One chip select as it was captured, before anything is made of it.
+//! One chip select as it was captured, with the time before it, until the chip is given it.
 
-use crate::{Instruction, Level, Limit, Pin, Status, Time, Transaction};
+use super::glance::{Glance, Manner, Poll};
+use super::pins::{Pins, S, Step};
+use super::sense;
+use crate::{Command, Time};
 
-/// A status that flickers for ever keeps only its first values and its last.
-const MAX_POLLS: usize = 256;
-/// Likewise a control pin.
-const MAX_PIN_CHANGES: usize = 1024;
+/// A frame that gets this long does not wait for its end, so that memory stays bounded.
+pub(super) const MOST_STEPS: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Shape {
+    /// S never fell in it.
     #[default]
+    Idle,
     Whole,
     /// The capture starts inside it, so its bytes may be out of step.
     CutAtStart,
@@ -18,26 +21,8 @@ pub(super) enum Shape {
     Glitch,
     /// The sample rate is so low that clocks seem to have been lost.
     Blurred,
-}
-
-/// A run of equal status bytes in an RDSR.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Poll {
-    pub(super) status: Status,
-    /// When the first of them ended, by when the chip certainly had this status.
-    pub(super) from: Time,
-    /// When the last of them began, until when it certainly still had.
-    pub(super) until: Time,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct PinChange {
-    pub(super) time: Time,
-    /// None for the supply.
-    pub(super) pin: Option<Pin>,
-    pub(super) level: Level,
-    /// The whole bytes of the transaction that came before it.
-    pub(super) after_bytes: usize,
+    /// It does not start with an opcode that can be judged.
+    Strange,
 }
 
 #[derive(Debug, Default)]
@@ -45,96 +30,93 @@ pub(super) struct Frame {
     pub(super) shape: Shape,
     pub(super) start: Time,
     pub(super) end: Time,
+    /// Whether the capture has a hole before it.
+    pub(super) follows_gap: bool,
+    /// Whether RESET or the supply changes before it or in it.
+    pub(super) has_cut: bool,
+    /// The levels that the capture starts with, which are no edges.
+    pub(super) first_levels: Option<Step>,
+    /// The steps while S was high, and the levels after them.
+    pub(super) before: Vec<Step>,
+    pub(super) resting: Pins,
+    /// The step in which S fell and those after it, unless the chip has had them.
+    pub(super) during: Vec<Step>,
+    /// The step in which S rose.
+    pub(super) closing: Option<Step>,
+    /// In a capture of bytes: MOSI and MISO, and the fastest clock, as measured and at the least.
+    pub(super) bytes: Vec<(u8, u8)>,
+    pub(super) clock_hz: (u32, u32),
     /// How much later than `end` S may really have risen, where the capture does not show it.
     pub(super) end_doubt: Option<Time>,
-    pub(super) opcode_time: Time,
-    pub(super) last_byte_time: Time,
-    /// Up to [`Transaction::MAX_BYTES`].
-    pub(super) mosi: Vec<u8>,
-    pub(super) miso: Vec<u8>,
-    /// Whether `miso` is what a chip in step with the host sent.
-    pub(super) hears_chip: bool,
-    pub(super) clocks: u64,
-    /// The fastest clock as measured, and the least that it can really have been.
-    pub(super) clock_hz: (u32, u32),
-    pub(super) polls: Vec<Poll>,
-    pub(super) pin_changes: Vec<PinChange>,
-    pub(super) violations: Vec<(Limit, Time)>,
-    pub(super) ended_held: bool,
-    pub(super) clocked_while_held: bool,
+    pub(super) glance: Glance,
+    /// How many steps of `during` the glance has had, once it has started.
+    pub(super) glanced: Option<usize>,
+    /// The part's row for the first byte.
+    pub(super) row: Option<&'static Command>,
+    /// Whether the chip has been given its start.
+    pub(super) is_begun: bool,
 }
 
 impl Frame {
-    /// Starts afresh, keeping the memory unless it is a lot.
+    /// Starts afresh, keeping the memory.
     pub(super) fn clear(&mut self) {
-        fn emptied<T>(items: &mut Vec<T>) -> Vec<T> {
-            items.clear();
-            items.shrink_to(1024);
-            std::mem::take(items)
-        }
-        let (mosi, miso) = (emptied(&mut self.mosi), emptied(&mut self.miso));
-        *self = Self { mosi, miso, polls: emptied(&mut self.polls), ..Self::default() };
+        (self.shape, self.follows_gap, self.has_cut, self.is_begun) = Default::default();
+        (self.first_levels, self.closing, self.end_doubt, self.glanced) = Default::default();
+        (self.row, self.clock_hz) = Default::default();
+        self.before.clear();
+        self.during.clear();
+        self.bytes.clear();
+        self.bytes.shrink_to(MOST_STEPS);
     }
 
-    /// Adds a byte that was on the wire from `began` to `ended`.
-    #[inline]
-    pub(super) fn push(&mut self, mosi: u8, miso: u8, began: Time, ended: Time) {
-        match self.mosi.first() {
-            None => self.opcode_time = ended,
-            Some(&opcode) if opcode == Instruction::Rdsr.opcode() && self.hears_chip => {
-                self.push_status(Status(miso), began, ended);
+    /// Glances at the steps that are new.
+    pub(super) fn glance_on(&mut self, manner: Manner) {
+        if self.glanced.is_none() {
+            self.glance.restart(manner, self.resting, self.start);
+        }
+        self.glance.take(&self.during[self.glanced.unwrap_or(0)..]);
+        self.glanced = Some(self.during.len());
+        self.closing.into_iter().for_each(|step| self.glance.close(step));
+    }
+
+    /// Takes in the frame after it, as though S had stayed low between them.
+    pub(super) fn join(&mut self, next: &Self) {
+        let between = self.closing.iter().chain(&next.before);
+        let low =
+            |step: &Step| Step { pins: Pins { high: step.pins.high & !S, ..step.pins }, ..*step };
+        self.during.extend(between.map(low).chain(next.during.iter().copied()));
+        (self.closing, self.end) = (next.closing, next.end);
+        if self.shape == Shape::Whole {
+            self.shape = next.shape;
+        }
+    }
+
+    /// Whether its first byte, if it has one, is certainly its first.
+    pub(super) fn is_in_step(&self) -> bool {
+        matches!(self.shape, Shape::Whole | Shape::CutAtEnd)
+    }
+
+    /// What it is, unless the chip is in continuous read.
+    pub(super) fn command(&self) -> Option<&'static Command> {
+        self.row.filter(|_| self.is_in_step())
+    }
+
+    pub(super) fn polls(&self) -> &[Poll] {
+        if self.is_in_step() { &self.glance.polls } else { &[] }
+    }
+
+    /// Whether it is a whole instruction, of this part or of another.
+    pub(super) fn makes_sense(&self) -> bool {
+        let (opcode, clocks) = (self.glance.first_byte, self.glance.clocks);
+        match self.row {
+            Some(row) if self.closing.is_none() && self.is_long() || sense::fits(row, clocks) => {
+                true
             }
-            Some(_) => {}
-        }
-        self.last_byte_time = ended;
-        if self.mosi.len() < Transaction::MAX_BYTES {
-            self.mosi.push(mosi);
-            self.miso.push(miso);
+            _ => opcode.is_some_and(|opcode| sense::any_fitting(opcode, clocks).is_some()),
         }
     }
 
-    fn push_status(&mut self, status: Status, began: Time, ended: Time) {
-        match self.polls.last_mut() {
-            Some(last) if last.status == status => last.until = began,
-            _ => {
-                self.polls.truncate(MAX_POLLS - 1);
-                self.polls.push(Poll { status, from: ended, until: began });
-            }
-        }
-    }
-
-    pub(super) fn push_pin_change(&mut self, time: Time, pin: Option<Pin>, level: Level) {
-        if self.pin_changes.len() >= MAX_PIN_CHANGES
-            && let Some(last) = self.pin_changes.iter().rposition(|change| change.pin == pin)
-        {
-            self.pin_changes.remove(last);
-        }
-        self.pin_changes.push(PinChange { time, pin, level, after_bytes: self.mosi.len() });
-    }
-
-    /// The first byte, if it is certainly an opcode.
-    pub(super) fn opcode(&self) -> Option<u8> {
-        self.mosi.first().copied().filter(|_| matches!(self.shape, Shape::Whole | Shape::CutAtEnd))
-    }
-
-    /// The three address bytes, with the bits that the part does not care about.
-    pub(super) fn full_address(&self) -> Option<u32> {
-        let &[_, high, middle, low, ..] = &self.mosi[..] else { return None };
-        Some(u32::from_be_bytes([0, high, middle, low]))
-    }
-
-    /// What the chip sent after the instruction's header.
-    pub(super) fn answer(&self, instruction: Instruction) -> &[u8] {
-        let answer = self.miso.get(instruction.header_len()..);
-        answer.filter(|_| self.hears_chip && instruction.is_read()).unwrap_or_default()
-    }
-
-    /// Whether a chip certainly drove Q. An undriven line reads as all 0s or all 1s, and may drift
-    /// from the one to the other.
-    pub(super) fn is_answered(&self, instruction: Instruction) -> bool {
-        let answer = self.answer(instruction);
-        let rests = |byte: &u8| matches!(byte, 0x00 | 0xFF);
-        let edges = || answer.windows(2).filter(|pair| pair[0] != pair[1]).take(2).count();
-        !answer.iter().all(rests) || edges() == 2
+    pub(super) fn is_long(&self) -> bool {
+        self.during.len().max(self.bytes.len()) >= MOST_STEPS
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! A capture is not a simulation. The contents, the status register and the locks start unknown and
 //! are learnt from what the chip answers, and a cycle ends when the chip says so. The protocol's
-//! rules are still those of [`Chip`]: each transaction is played to one, after it has been told
-//! what is known. Where the capture does not settle a question, the host gets the benefit of the
+//! rules are still those of [`Chip`]: each transaction's edges are played to one, after it has been
+//! told what is known. Where the capture does not settle a question, the host gets the benefit of the
 //! doubt.
 //!
 //! ```
@@ -24,15 +24,16 @@
 //! assert_eq!(monitor.finish().chip().findings().count(Rule::WriteNotEnabled), 1);
 //! ```
 
-mod answers;
 mod bus;
 mod contents;
-mod cycles;
+mod flaws;
 mod follower;
 mod frame;
-mod hints;
-mod known;
+mod glance;
+mod pins;
+mod promises;
 mod record;
+mod sense;
 mod survey;
 
 use std::fmt;
@@ -48,7 +49,7 @@ use follower::Follower;
 
 /// The start of a capture is surveyed before it is followed, until it has given as many
 /// transactions and as many records as one of these pairs.
-const ENOUGH_TO_SURVEY: [(u64, usize); 3] = [(256, 0), (8, 1 << 14), (0, 1 << 18)];
+const ENOUGH_TO_SURVEY: [(u64, usize); 3] = [(survey::MOST_VOTERS, 0), (8, 1 << 14), (0, 1 << 18)];
 
 /// Whose doing a finding in a capture is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,7 +69,7 @@ impl Side {
         use Rule::*;
         match rule {
             ReadMismatch | CycleTooLong | StatusMismatch | WrongPart | NoAnswer => Self::Chip,
-            SwappedLines | Glitch | UnresolvedTiming => Self::Capture,
+            SwappedLines | Glitch | UnresolvedTiming | NothingDecoded | Unseen => Self::Capture,
             _ => Self::Host,
         }
     }
@@ -96,7 +97,8 @@ enum Stage {
 }
 
 impl Monitor {
-    /// A monitor for a chip of which nothing is known but its part.
+    /// A monitor for a chip of which nothing is known but its part. With [`GENERIC`](crate::GENERIC),
+    /// or once RDID gives another ID than the part's, only the rules that all chips share apply.
     pub fn new(part: &'static Part) -> Self {
         Self { follower: Follower::new(part), stage: Stage::Surveying(Box::default(), Vec::new()) }
     }
@@ -106,14 +108,20 @@ impl Monitor {
         self.follower.any_edition = true;
     }
 
+    /// Takes every edge for a real one although the times are rounded, as in a waveform of the
+    /// twin. No fault is then put down to noise or to lost clocks. Call it before the first record.
+    pub fn trust_edges(&mut self) {
+        self.follower.trusts_edges = true;
+    }
+
     /// As [`Chip::allow`].
     pub fn allow(&mut self, rule: Rule) {
-        self.follower.chip.allow(rule);
+        self.follower.allow(rule);
     }
 
     /// As [`Chip::deny`].
     pub fn deny(&mut self, rule: Rule) {
-        self.follower.chip.deny(rule);
+        self.follower.deny(rule);
     }
 
     /// As [`Chip::set_observer`]. A transaction's `miso` is what the real chip sent.
@@ -143,14 +151,14 @@ impl Monitor {
         if let Stage::Following(bus) = self.stage {
             bus.finish(&mut self.follower);
         }
-        Conclusion { chip: self.follower.chip, contents: self.follower.contents }
+        let is_q_still = self.follower.is_q_still();
+        Conclusion { chip: self.follower.chip, contents: self.follower.contents, is_q_still }
     }
 
     fn start_following(&mut self) {
         if let Stage::Surveying(survey, kept) = &mut self.stage {
             let (diagnosis, kept) = (std::mem::take(survey).diagnose(), std::mem::take(kept));
-            self.follower.introduce(&diagnosis);
-            let mut bus = Bus::new(self.follower.chip.part(), &diagnosis);
+            let mut bus = Bus::new(diagnosis, self.follower.introduce(&diagnosis));
             bus.feed(&kept, &mut self.follower);
             self.stage = Stage::Following(Box::new(bus));
         }
@@ -167,13 +175,20 @@ impl fmt::Debug for Monitor {
 pub struct Conclusion {
     chip: Chip,
     contents: Contents,
+    is_q_still: bool,
 }
 
 impl Conclusion {
     /// The chip as the capture leaves it, with the findings and statistics. A bit of its array
-    /// that was never seen is 1, and what was never seen to be protected is not.
+    /// that was never seen is 1, and a register bit that was never seen is as on a new chip.
     pub fn chip(&self) -> &Chip {
         &self.chip
+    }
+
+    /// Whether Q was probed and kept one level throughout. A blank chip that is only read gives
+    /// that, and so does no chip.
+    pub fn is_q_still(&self) -> bool {
+        self.is_q_still
     }
 
     /// The addresses whose contents are known: they were read, erased or rewritten.

@@ -12,15 +12,15 @@ pub enum Line {
     Cs,
     /// The clock, C.
     Clk,
-    /// Data from the host, D.
+    /// Data from the host, D, which is also IO0.
     Mosi,
-    /// Data from the chip, Q.
+    /// Data from the chip, Q, which is also IO1.
     Miso,
-    /// Write protect: W, or TSL on a part that has it in W's place.
+    /// Write protect: W, or TSL on a part that has it in W's place. It is also IO2.
     Wp,
     /// RESET.
     Reset,
-    /// HOLD.
+    /// HOLD, which is also IO3.
     Hold,
     /// The supply, as a logic level: high is on.
     Vcc,
@@ -53,7 +53,7 @@ impl Line {
         }
     }
 
-    const fn bit(self) -> u8 {
+    pub(super) const fn bit(self) -> u8 {
         1 << self as u8
     }
 }
@@ -77,6 +77,7 @@ impl fmt::Display for Line {
 pub struct Levels {
     probed: u8,
     low: u8,
+    unknown: u8,
 }
 
 impl Levels {
@@ -85,7 +86,26 @@ impl Levels {
     #[inline]
     pub const fn with(self, line: Line, high: bool) -> Self {
         let low = if high { self.low & !line.bit() } else { self.low | line.bit() };
-        Self { probed: self.probed | line.bit(), low }
+        Self { probed: self.probed | line.bit(), low, unknown: self.unknown & !line.bit() }
+    }
+
+    /// The same levels with one line at a simulator's X or Z. [`get`](Self::get) still gives the
+    /// level that the line had.
+    #[must_use]
+    #[inline]
+    pub const fn with_unknown(self, line: Line) -> Self {
+        Self { probed: self.probed | line.bit(), unknown: self.unknown | line.bit(), ..self }
+    }
+
+    /// The lines that are low, as [bits](Line::bit).
+    #[inline]
+    pub(super) const fn low(self) -> u8 {
+        self.low
+    }
+
+    #[inline]
+    pub(super) const fn unknown(self) -> u8 {
+        self.unknown
     }
 
     /// Whether a line is high, if it is probed.
@@ -132,6 +152,7 @@ pub enum Record {
     Deselect(Time),
     /// Chip select rose after the last byte, and the analyser does not say when.
     EndOfPacket,
-    /// The analyser could not decode a transaction, in a capture of bytes.
+    /// The analyser could not decode a transaction, in a capture of bytes. In one of levels,
+    /// nothing was recorded from this time until the next levels, as after `$dumpoff`.
     Undecoded(Time),
 }

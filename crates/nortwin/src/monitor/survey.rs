@@ -1,11 +1,14 @@
 //! A first look at a capture, before any chip follows it: which part answers, and whether the bus
 //! is wired and clocked as it should be.
 
-use super::{Levels, Line, Record};
-use crate::{Action, Command, Instruction, Lanes, PARTS, Part, Time};
+use super::record::{Levels, Line, Record};
+use super::sense::{any_fitting, is_maker};
+use crate::{Command, Instruction, PARTS, Part, Time};
 
 /// The opcode, the three bytes of an ID, and the length of a unique ID.
 const HEAD_LEN: u32 = 5;
+/// The wiring is judged on this many transactions.
+pub(super) const MOST_VOTERS: u64 = 256;
 
 /// Looks for an RDID in a capture. It finds one even in the wrong SPI mode or on swapped lines.
 ///
@@ -32,6 +35,11 @@ pub struct Survey {
     transactions: u64,
     /// By edge and then by data line, the transactions that make sense as an instruction.
     sensible: [[u64; 2]; 2],
+    /// The transactions that had a say in that. Those in continuous read have no opcode to go by.
+    voters: u64,
+    is_in_continuous_read: bool,
+    /// For MOSI and MISO, whether each was ever low and ever high at a clock.
+    levels_seen: [[bool; 2]; 2],
     /// For MOSI and MISO.
     changes: [Changes; 2],
     clock_idles_high: bool,
@@ -45,6 +53,8 @@ struct Reading {
     clocks: u64,
     /// The first bits of MOSI and MISO, from the top.
     heads: [u64; 2],
+    /// Whether IO2 or IO3 changed where an opcode would be.
+    is_wide: bool,
 }
 
 /// When, in the clock's period, a data line changes.
@@ -69,6 +79,8 @@ pub(super) struct Diagnosis {
     /// 1 or 2.
     pub(super) wrong_mode: Option<u8>,
     pub(super) swapped: bool,
+    /// Whether the chip's line was seen both low and high.
+    pub(super) q_moves: bool,
     /// Whether RESET, HOLD and VCC stay low while the chip answers, so that no probe is on them.
     pub(super) stuck: [bool; 3],
 }
@@ -143,6 +155,11 @@ impl Survey {
             self.begin();
             self.clock_idles_high = before.is_high(Line::Clk);
         }
+        if levels.differs(before, Line::Wp) || levels.differs(before, Line::Hold) {
+            for reading in self.frame.iter_mut().flatten() {
+                reading.is_wide |= (1..8).contains(&reading.clocks);
+            }
+        }
         let (edge, high) = (levels.differs(before, Line::Clk), levels.is_high(Line::Clk));
         if edge {
             self.clock(if high { RISING } else { FALLING }, DATA_LINES.map(|l| levels.is_high(l)));
@@ -175,8 +192,9 @@ impl Survey {
         let Some(frame) = &mut self.frame else { return };
         let reading = &mut frame[edge];
         if reading.clocks < u64::from(HEAD_LEN * 8) {
-            for (head, bit) in reading.heads.iter_mut().zip(bits) {
-                *head |= u64::from(bit) << (63 - reading.clocks);
+            for (line, bit) in bits.into_iter().enumerate() {
+                reading.heads[line] |= u64::from(bit) << (63 - reading.clocks);
+                self.levels_seen[line][usize::from(bit)] |= edge == RISING;
             }
         }
         reading.clocks += 1;
@@ -187,14 +205,30 @@ impl Survey {
             return;
         };
         self.transactions += 1;
-        for (edge, Reading { clocks, heads }) in frame.into_iter().enumerate() {
+        let votes = !self.is_in_continuous_read && !frame[RISING].is_wide;
+        self.voters += u64::from(votes);
+        for (edge, Reading { clocks, heads, .. }) in frame.into_iter().enumerate() {
             for host in 0..2 {
                 let opcode = heads[host].to_be_bytes()[0];
-                self.sensible[edge][host] += u64::from(makes_sense(opcode, clocks));
-                if opcode == Instruction::Rdid.opcode() && clocks >= 32 && self.part.is_none() {
+                // The other line rests during an opcode, though it may drift.
+                let other = heads[1 - host] >> 56;
+                let is_alone = ((other ^ other >> 1) & 0x7F).count_ones() <= 1;
+                if votes
+                    && self.transactions <= MOST_VOTERS
+                    && let Some(command) = any_fitting(opcode, clocks).filter(|_| is_alone)
+                {
+                    self.sensible[edge][host] += 1;
+                    self.is_in_continuous_read |=
+                        edge == RISING && keeps_reading(&command, heads, host);
+                }
+                if opcode == Instruction::Rdid.opcode()
+                    && clocks >= 32
+                    && is_alone
+                    && self.part.is_none()
+                {
                     let [_, maker, kind, size, next, ..] = heads[1 - host].to_be_bytes();
                     self.identify([maker, kind, size], (clocks >= 40).then_some(next));
-                    if (edge, host) == (RISING, 0) && self.part.is_none() && is_maker(maker) {
+                    if edge == RISING && self.part.is_none() && is_maker(maker) {
                         self.foreign_id.get_or_insert([maker, kind, size]);
                     }
                 }
@@ -222,7 +256,7 @@ impl Survey {
 
         let on_miso = |edge: usize| {
             let [mosi, miso] = self.sensible[edge];
-            miso > 2 * mosi && 4 * miso >= self.transactions
+            miso > 2 * mosi && 4 * miso >= self.voters
         };
         let late = |host: usize| {
             let Changes { after_rise, otherwise, .. } = self.changes[host];
@@ -242,28 +276,16 @@ impl Survey {
             id: self.part.map(Part::jedec_id).or(self.foreign_id),
             wrong_mode: late(host).then_some(if self.clock_idles_high { 2 } else { 1 }),
             swapped: host == 1,
+            q_moves: self.levels_seen[1 - host] == [true; 2],
             stuck: self.changes[1 - host].released.map(|released| !released && answered),
         }
     }
 }
 
-/// JEDEC gives makers' codes odd parity, which rules out a line that rests at 00h or FFh.
-pub(super) fn is_maker(code: u8) -> bool {
-    code.count_ones() % 2 == 1
-}
-
-/// Whether some part has an instruction with this opcode and this length.
-pub(super) fn makes_sense(opcode: u8, clocks: u64) -> bool {
-    let fits = |command: &Command| {
-        let (least, most) = command.action.data_len();
-        let data_len = (clocks / 8).checked_sub(command.instruction.header_len() as u64);
-        data_len.is_some_and(|len| (least.max(command.is_read().into())..=most).contains(&len))
-    };
-    // A line at rest would pass for the opcodes that do nothing.
-    let is_plain = |command: &Command| {
-        command.data_lanes == Lanes::One
-            && !matches!(command.action, Action::Nothing | Action::NotModelled)
-    };
-    let mut commands = Instruction::ALL.iter().map(|instruction| instruction.usual());
-    clocks.is_multiple_of(8) && commands.any(|it| it.opcode == opcode && is_plain(&it) && fits(&it))
+/// Whether a read's mode byte has bits 5 and 4 as most chips want them for continuous read. Those
+/// two are on IO1 and IO0, on either number of lanes.
+fn keeps_reading(command: &Command, heads: [u64; 2], host: usize) -> bool {
+    let per_byte = command.header_lanes.clocks_per_byte();
+    let bit = |head: u64| head << (8 + 3 * per_byte + per_byte / 4) >> 63;
+    command.mode.is_some() && (bit(heads[1 - host]), bit(heads[host])) == (1, 0)
 }

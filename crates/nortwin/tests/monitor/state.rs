@@ -16,7 +16,7 @@ const ERASE: &str = "06; DB 00 01 00; 05 > 03; 05 > 00";
 #[test]
 fn wel_is_unknown_until_seen() {
     m25pe80("02 00 00 00 12; 05 > 03").finds(&[]);
-    m25pe80("02 00 00 00 12; 05 > 00; 03 00 00 00 > FF").finds(&[]);
+    m25pe80("02 00 00 00 12; 05 > 00; 03 00 00 00 > 12").finds(&[]);
     for known_clear in ["05 > 00", "04", PROGRAM] {
         m25pe80(&format!("{known_clear}; 02 00 00 00 12")).finds(&["write-not-enabled"]);
     }
@@ -59,7 +59,7 @@ fn going_on_without_a_poll_is_judged_by_what_the_capture_shows() {
     after(60, "03 00 00 00 > FF; 05 > 03").finds(&["busy"]);
     after(60, "06; 05 > 02").finds(&[]);
     after(60, "06; 02 00 00 00 12; 05 > 03; 05 > 00; 03 00 00 00 > FF")
-        .finds(&["unconfirmed-cycle"]);
+        .finds(&["unconfirmed-cycle", "lost-write"]);
     after(151, "03 00 00 00 > FF").finds(&[]);
 }
 
@@ -118,10 +118,17 @@ fn read_back_is_compared_only_where_it_is_known() {
 }
 
 #[test]
-fn a_write_that_nothing_confirms_may_have_been_refused() {
-    let mut bench = Bench::new();
-    bench.spi("03 00 01 00 > FF 5A; 06; 02 00 01 00 12").wait(4 * MS).spi("03 00 01 00 > FF 5A");
-    bench.check(&M25PE80).finds(&[]);
+fn a_write_that_nothing_confirms_is_judged_by_its_read_back() {
+    let read_back = |write: &str, data: &str| {
+        let mut bench = Bench::new();
+        bench.spi(&format!("03 00 01 00 > FF 5A; {write}")).wait(30 * MS);
+        bench.spi(&format!("03 00 01 00 > {data}")).check(&M25PE80)
+    };
+    read_back("06; 02 00 01 00 12", "12 5A").finds(&[]);
+    read_back("06; 02 00 01 00 12", "FF 5A").finds(&["lost-write"]).says("0x000100 reads FFh");
+    read_back("02 00 01 00 12", "FF 5A").finds(&["lost-write"]);
+    read_back("06; DB 00 01 00", "FF FF").finds(&[]);
+    read_back("06; DB 00 01 00", "FF 5A").finds(&["lost-write"]).says("0x000101 reads 5Ah");
 }
 
 #[test]
@@ -172,7 +179,7 @@ fn another_vendors_instructions_raise_no_alarm() {
 
 #[test]
 fn another_of_our_parts_is_named() {
-    Bench::new().spi("9F > 20 20 17").check(&M25PE16).finds(&["wrong-part"]).says("an m25p64");
+    Bench::new().spi("9F > 20 20 17").check(&M25PE16).finds(&["wrong-part"]).says("of the m25p64");
 }
 
 #[test]

@@ -116,6 +116,10 @@ proptest! {
         let conclusion = bench.check(part).conclusion;
         let (found, real) = (conclusion.chip().findings(), chip.findings());
         for finding in found.iter().filter(|finding| finding.severity > Severity::Note) {
+            // A capture that shows nothing cannot be told from one of a dead chip.
+            if finding.rule == Rule::NothingDecoded || finding.rule == Rule::NoAnswer && conclusion.is_q_still() {
+                continue;
+            }
             prop_assert_eq!(Side::of(finding.rule), Side::Host, "{}", finding);
             // An instruction that a chip ignored for one reason may have had a second fault.
             let is_real = real.count(finding.rule) + real.count(Rule::LockedDown) + real.errors() > 0;

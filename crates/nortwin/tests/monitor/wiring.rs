@@ -1,7 +1,7 @@
 //! Edges, sample rates, and buses that are wired or clocked wrongly.
 
 use nortwin::monitor::{Line, Record, Survey};
-use nortwin::{M25P64, M25PE16, M25PE80, M25PE80_50MHZ, Time};
+use nortwin::{M25P64, M25PE16, M25PE80, M25PE80_50MHZ, Rule, Time};
 
 use crate::bench::{Bench, check, hex};
 
@@ -53,8 +53,17 @@ fn a_capture_cut_anywhere_raises_no_alarm() {
     let mut bench = Bench::new();
     let records = &bench.spi(TRAFFIC).records;
     for cut in 0..records.len() {
-        check(&M25PE80, &records[cut..]).finds(&[]);
-        check(&M25PE80, &records[..cut]).finds(&[]);
+        for piece in [&records[cut..], &records[..cut]] {
+            let checked = check(&M25PE80, piece);
+            let starts_inside = piece.first() != records.first();
+            let has_opcode = |(mosi, is_partial): &(Vec<u8>, bool)| {
+                !(mosi.is_empty() || *is_partial && starts_inside)
+            };
+            match checked.transactions.iter().any(has_opcode) {
+                true => checked.finds(&[]),
+                false => checked.finds(&["nothing-decoded"]),
+            };
+        }
     }
     let partial = |records| check(&M25PE80, records).transactions.iter().map(|t| t.1).collect();
     let flags: Vec<bool> = partial(&records[9..records.len() - 9]);
@@ -70,18 +79,24 @@ fn a_read_that_the_capture_cuts_off_is_still_extracted() {
 }
 
 #[test]
-fn stray_clocks_are_an_error_and_glitches_are_not() {
+fn stray_clocks_are_an_error_and_an_analysers_glitches_are_not() {
     let clocks = |count| {
         let mut bench = Bench::new();
-        bench.select();
+        bench.spi("05 > 00").select();
         (0..count).for_each(|clock| _ = bench.clock(clock == 5 || clock == 6, true));
-        bench.deselect().check(&M25PE80)
+        bench.deselect();
+        bench
     };
-    clocks(0).finds(&[]);
-    clocks(1).finds(&["glitch"]);
-    clocks(7).finds(&["not-byte-aligned"]);
-    clocks(8).finds(&[]);
-    clocks(9).finds(&["not-byte-aligned"]);
+    clocks(0).check(&M25PE80).finds(&[]);
+    clocks(1).sampled(1).check(&M25PE80).finds(&["glitch"]);
+    clocks(1).check(&M25PE80).finds(&["not-byte-aligned"]);
+    clocks(8).check(&M25PE80).finds(&[]);
+    for count in [7, 9] {
+        clocks(count).check(&M25PE80).finds(&["not-byte-aligned"]);
+        // Two samples a clock lose none of an even clock.
+        let sampled = clocks(count).sampled(50).check(&M25PE80);
+        sampled.finds(&["unresolved-timing", "not-byte-aligned"]);
+    }
 }
 
 #[test]
@@ -129,9 +144,13 @@ fn legal_traffic_is_clean_at_any_sample_rate_that_sees_its_clocks() {
 #[test]
 fn clocks_lost_between_samples_are_not_the_hosts_fault() {
     for period_ns in 51..66 {
-        let checked = Bench::new().spi(TRAFFIC).sampled(period_ns).check(&M25PE80);
+        let mut bench = Bench::new();
+        bench.half_period_ns = 500;
+        bench.spi("9F > 20 80 14").half_period_ns = 50;
+        let checked = bench.spi(TRAFFIC).sampled(period_ns).check(&M25PE80);
         let findings = checked.says("fallen between samples").conclusion.chip().findings();
         assert_eq!(findings.errors() + findings.warnings(), 0, "{period_ns} ns: {findings}");
+        assert_eq!(findings.count(Rule::Glitch), 1);
     }
 }
 

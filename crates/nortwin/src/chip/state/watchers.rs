@@ -80,6 +80,14 @@ impl<Watched> Watchers<Watched> {
         }
     }
 
+    /// Puts a real chip's bytes in place of those that were recorded.
+    pub(crate) fn replace_miso(&mut self, miso: &[u8]) {
+        if let Some(observer) = &mut self.observer {
+            let len = miso.len().min(observer.miso.len());
+            observer.miso[..len].copy_from_slice(&miso[..len]);
+        }
+    }
+
     pub(crate) fn forget_transaction(&mut self) {
         if let Some(observer) = &mut self.observer {
             observer.mosi.clear();
