@@ -51,15 +51,27 @@ impl Stats {
         *self.count_mut(instruction as usize) += 1;
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_mut(&mut self, instruction: usize) -> &mut u64 {
-        let Executed { common, others } = &mut self.executed;
         match instruction.checked_sub(COMMON) {
-            None => &mut common[instruction],
-            Some(index) => {
-                &mut Arc::make_mut(others.get_or_insert_with(|| [0; OTHERS].into()))[index]
-            }
+            None => &mut self.executed.common[instruction],
+            Some(index) => &mut self.other_counts_mut()[index],
         }
+    }
+
+    #[inline(never)]
+    fn other_counts_mut(&mut self) -> &mut [u64; OTHERS] {
+        Arc::make_mut(self.executed.others.get_or_insert_with(|| [0; OTHERS].into()))
+    }
+
+    /// Adds a whole cycle, in which nothing else happened.
+    #[inline]
+    pub(crate) fn note_cycle(&mut self, instruction: Instruction, span: Time, current_ua: u32) {
+        self.note_executed(instruction);
+        self.cycles += 1;
+        self.busy += span;
+        self.metered_until += span;
+        self.charge += span.as_ps() * u128::from(current_ua);
     }
 
     /// Brings the totals up to `now`. The chip drew the two currents, in microamperes, while S was

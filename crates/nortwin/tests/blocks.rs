@@ -192,3 +192,39 @@ fn it_heeds_a_suspended_erase_and_secured_otp_mode() {
         assert!(matches!(result, Err(Error::Ignored { rule: Rule::WrongMode, .. })), "{result:?}");
     }
 }
+
+/// A program that nobody watches takes a shorter way.
+#[test]
+fn an_observer_changes_nothing() {
+    type Prepare = fn(&mut Chip);
+    let preparations: [Prepare; 6] = [
+        |_| (),
+        |chip| drop(chip.spi(&[0x06], 0)),
+        |chip| chip.set_supply_mv(3900),
+        |chip| _ = chip.set_pin(nortwin::Pin::W, nortwin::Level::Vpp),
+        |chip| _ = chip.set_pin(nortwin::Pin::Tsl, nortwin::Level::Unknown),
+        |chip| {
+            chip.set_status(0x3C);
+            let _ = chip.block_program(chip.part().size() - 1, &[0]);
+            chip.set_status(0);
+        },
+    ];
+    for (&part, prepare) in PARTS.iter().flat_map(|part| preparations.map(|it| (part, it))) {
+        let [plain, observed] = [false, true].map(|is_observed| {
+            let (mut chip, start) =
+                (Chip::builder(part).cycle_divisor(3).build(), part.size() - 600);
+            if is_observed {
+                chip.set_observer(|_| ());
+            }
+            prepare(&mut chip);
+            chip.block_program(start, &[0x0F; 300]).unwrap();
+            chip.advance(Time::from_ms(1));
+            let registers = chip.registers();
+            chip.block_program(start + 299, &[0xF1, 0x55]).unwrap();
+            let mut bytes = [0; 600];
+            chip.block_read(start, &mut bytes).unwrap();
+            (chip.now(), chip.stats(), registers, chip.findings().to_string(), bytes)
+        });
+        assert_eq!(plain, observed, "{part}");
+    }
+}

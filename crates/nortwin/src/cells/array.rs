@@ -174,6 +174,21 @@ impl Array {
         }
     }
 
+    /// Like `program`, for some bytes of one page. It does nothing, and says so, if any of the
+    /// cells is not blank or may be unstable.
+    #[inline]
+    pub(crate) fn program_blank(&mut self, address: u32, data: &[u8]) -> bool {
+        if self.may_be_unstable {
+            return false;
+        }
+        let cells = &mut self.block_mut(address).bytes[address as usize % BLOCK..][..data.len()];
+        let is_blank = cells.iter().fold(0xFF, |all, cell| all & cell) == 0xFF;
+        if is_blank {
+            cells.copy_from_slice(data);
+        }
+        is_blank
+    }
+
     pub(crate) fn erase(&mut self, range: Range<u32>) {
         for (at, within, _) in pieces(range.start, range.len()) {
             if within.len() < BLOCK {

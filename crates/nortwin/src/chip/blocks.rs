@@ -6,7 +6,9 @@ use std::cmp::Reverse;
 use super::state::selection::Selection;
 use super::{Chip, Refusal};
 use crate::cells::array::PAGE;
-use crate::{Action, Command, Error, Event, PAGE_SIZE, Rule, Space, States, Topic};
+use crate::{
+    Action, Activity, Command, Error, Event, PAGE_SIZE, Role, Rule, Space, States, Time, Topic,
+};
 
 impl Chip {
     /// Reads as a driver would, once the chip is ready. Unstable bits read at random.
@@ -52,12 +54,43 @@ impl Chip {
             let offset = address as usize % PAGE;
             let (page, rest) = data.split_at(data.len().min(PAGE - offset));
             self.get_ready();
-            self.buffer = [0xFF; PAGE];
-            self.buffer[offset..][..page.len()].copy_from_slice(page);
-            self.run_cycle(command, address, page.len())?;
+            if !command.is_some_and(|command| self.program_in_one_step(command, address, page)) {
+                self.buffer = [0xFF; PAGE];
+                self.buffer[offset..][..page.len()].copy_from_slice(page);
+                self.run_cycle(command, address, page.len())?;
+            }
             (address, data) = (address + page.len() as u32, rest);
         }
         Ok(())
+    }
+
+    /// Nearly every program goes to blank cells, draws no finding and is watched by nobody. Its
+    /// cycle then needs no start and no end. This says whether that was so.
+    #[inline]
+    fn program_in_one_step(&mut self, command: &Command, address: u32, data: &[u8]) -> bool {
+        let is_plain = self.is_idle()
+            && self.watchers.is_empty()
+            && self.options.wear_out_seed.is_none()
+            && !self.inputs.has_vpp_on
+            && self.inputs.unknown == 0
+            && !command.needs_quad_enable
+            && self.part.supply_mv().contains(&self.power.supply_mv)
+            && matches!(self.is_protected(address), Ok(false));
+        if !is_plain || !self.array.program_blank(address, data) {
+            return false;
+        }
+        let instruction = command.instruction;
+        let ps = self.part.cycle_ps(instruction, data.len(), self.options.timing).unwrap_or(0);
+        let span = Time::from_ps(ps.div_ceil(self.options.cycle_divisor.into()).into());
+        self.stats.note_cycle(
+            instruction,
+            span,
+            self.part.current_ua(Activity::Cycle(instruction)),
+        );
+        self.set(Role::WriteEnabled, false);
+        self.set(Role::ProgramFailed, false);
+        self.advance(span);
+        true
     }
 
     /// Erases whole blocks, each with the part's largest erase that fits, and waits for the last.
@@ -87,13 +120,17 @@ impl Chip {
         self.is_idle() && !self.watchers.is_observed() && !self.array.may_be_unstable()
     }
 
+    #[inline]
     fn is_idle(&self) -> bool {
         self.states() == States::IDLE && self.reason_not_to_listen().is_none()
     }
 
+    #[inline]
     fn get_ready(&mut self) {
-        self.deselect();
-        self.wait_ready();
+        if self.is_selected() || self.running.is_some() || self.now < self.power.waits_end() {
+            self.deselect();
+            self.wait_ready();
+        }
     }
 
     /// The tables list the plain form of a command first.

@@ -198,7 +198,7 @@ impl WrittenCycle {
                 start,
                 end,
                 paused,
-                paused_at: None,
+                paused_at: Some(since).filter(|&since| since != Time::ZERO),
                 fast,
                 interrupted,
             },

@@ -61,6 +61,11 @@ impl<Watched> Watchers<Watched> {
     }
 
     #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.observer.is_none() && self.probe.is_none()
+    }
+
+    #[inline]
     pub(crate) fn tell(&mut self, event: Event<'_>) {
         if let Some(observer) = &mut self.observer {
             unlocked(&mut observer.callback)(&event);
