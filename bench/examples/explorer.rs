@@ -1,141 +1,187 @@
 //! The power-cut explorer.
 //!
-//! The workload stores 1,000 values under 16 keys in a sequential-storage map of four 4 KiB blocks,
-//! through our driver. The check mounts the map and fetches every key.
+//! The workload stores 1,000 values under 16 keys in a sequential-storage map of four 4 KiB blocks.
+//! The check mounts the map and fetches every key. Both go through our driver, or both through the
+//! block-level port.
 //!
-//! - Speed: cuts a second on one thread, the workload's own time included. The baseline runs the
-//!   workload from its start for each of 50 evenly spread cuts, and then the same check.
+//! - Speed: cuts covered a second on one thread, under `all_policies` with one seed, the workload's
+//!   own time included. A repeat counts as covered. The baseline runs the workload from its start
+//!   for each of 50 evenly spread cuts, and then the same check. The best of a few rounds counts.
 //! - Cores: the same campaign with two threads, against all of it on the calling thread.
-//!   Both run every seventh cut, so that there is time to take the best of ten rounds.
-//! - Memory: the peak of a process that runs one campaign, at ten times the cuts. They come once
-//!   from ten times the seeds, and once from ten times the operations.
+//! - Isolation: the guide's C store with its bugs mended, held by `taskset` to two cores and to one.
+//! - Memory: the peak of a process that runs one campaign, at ten times the cuts.
+//! - Size: making and forking a blank W25Q256JV, against a W25Q80DV.
 
+use std::hint::black_box;
+use std::path::Path;
 use std::process::Command;
 
 use embassy_futures::block_on;
-use nortwin::explore::{Explorer, Outcome, Promises};
-use nortwin::hal::{Delay, Spi};
-use nortwin::{M25PE80, Tearing, Twin};
+use embedded_storage_async::nor_flash::NorFlash;
+use nortwin::explore::{Explorer, Outcome, Promises, Report};
+use nortwin::{Chip, M25PE80, Part, Twin, W25Q80DV, W25Q256JV};
 use nortwin_bench::{Target, best_seconds, cost_of, duration, row};
-use nortwin_driver::{AsyncFlash, NorStorage};
-use sequential_storage::cache::{Cache, CacheImpl};
+use nortwin_driver::AsyncFlash;
+use sequential_storage::cache::Cache;
 use sequential_storage::map::{MapConfig, MapStorage};
 
 const KEYS: usize = 16;
 const OPERATIONS: u32 = 1000;
 const REPLAYS: u32 = 50;
+const REGION: u32 = 4 * 4096;
 
 /// The last value acknowledged for each key.
 type Record = [Option<u32>; KEYS];
 
-async fn mount(
-    twin: &Twin,
-) -> MapStorage<u8, NorStorage<AsyncFlash<Spi, Delay>, 4096>, impl CacheImpl<u8>> {
-    let flash = AsyncFlash::new(twin.spi(), twin.delay(), &M25PE80).await.unwrap();
-    MapStorage::new(
-        flash.into_nor_storage().unwrap(),
-        MapConfig::new(0..4 * 4096),
-        Cache::new_uncached(),
-    )
+fn through_driver(twin: &Twin) -> impl NorFlash + use<> {
+    let flash = block_on(AsyncFlash::new(twin.spi(), twin.delay(), &M25PE80)).unwrap();
+    flash.into_nor_storage::<4096>().unwrap()
 }
 
-async fn workload(
-    twin: &Twin,
-    operations: u32,
-    mut acknowledged: impl FnMut(usize, u32),
-) -> Outcome {
-    let mut map = mount(twin).await;
+fn through_port(twin: &Twin) -> impl NorFlash + use<> {
+    twin.blocks::<4096>(0..REGION).unwrap()
+}
+
+fn workload(flash: impl NorFlash, operations: u32, mut acknowledged: impl FnMut(usize, u32)) {
+    let mut map = MapStorage::new(flash, MapConfig::new(0..REGION), Cache::new_uncached());
     for step in 0..operations {
         let key = step as usize % KEYS;
-        map.store_item(&mut [0; 64], &(key as u8), &[step; 6]).await?;
+        block_on(map.store_item(&mut [0; 64], &(key as u8), &[step; 6])).unwrap();
         acknowledged(key, step);
     }
-    Ok(())
 }
 
-async fn check(twin: &Twin, record: &Record) -> Outcome {
-    let mut map = mount(twin).await;
+fn check(flash: impl NorFlash, record: &Record) -> Outcome {
+    let mut map = MapStorage::new(flash, MapConfig::new(0..REGION), Cache::new_uncached());
     for (key, promised) in record.iter().enumerate() {
-        let value: Option<[u32; 6]> = map.fetch_item(&mut [0; 64], &(key as u8)).await?;
-        assert!(value.map(|value| value[0]) >= *promised);
+        let value = block_on(map.fetch_item::<[u32; 6]>(&mut [0; 64], &(key as u8)));
+        assert!(value.unwrap().map(|value| value[0]) >= *promised);
     }
     Ok(())
 }
 
-/// Gives the number of cuts. What the map survives is not the subject here, so all cuts are run.
-fn campaign(explorer: Explorer, operations: u32) -> u64 {
-    let result = explorer.tearing(Tearing::Random).keep_going(true).run_async(
-        async |twin, promises: &Promises<Record>| {
-            workload(twin, operations, |key, step| {
-                promises.update(|record| record[key] = Some(step))
-            })
-            .await
+/// What the map survives is not the subject here, so all cuts are run.
+fn campaign<F: NorFlash>(explorer: Explorer, open: fn(&Twin) -> F, operations: u32) -> Report {
+    let result = explorer.keep_going(true).run(
+        |twin, promises: &Promises<Record>| {
+            let note = |key: usize, step| promises.update(|record| record[key] = Some(step));
+            workload(open(twin), operations, note);
+            Ok(())
         },
-        check,
+        |twin, record| check(open(twin), record),
     );
-    result.unwrap_or_else(|error| error.failure().expect("a cut").report).cuts
+    result.unwrap_or_else(|error| error.failure().expect("a cut").report)
 }
 
-fn replay_from_the_start() {
+fn replay_from_the_start<F: NorFlash>(open: fn(&Twin) -> F) {
     for cut in 0..REPLAYS {
         let (twin, mut record) = (Twin::new(&M25PE80), Record::default());
         let operations = (2 * cut + 1) * OPERATIONS / (2 * REPLAYS);
-        block_on(workload(&twin, operations, |key, step| record[key] = Some(step))).unwrap();
+        workload(open(&twin), operations, |key, step| record[key] = Some(step));
         twin.with(|chip| {
             chip.power_off();
             chip.power_on();
             chip.wait_ready();
         });
-        block_on(check(&twin, &record)).unwrap();
+        check(open(&twin), &record).unwrap();
     }
 }
 
-fn speed() {
-    let (explorer, mut cuts) = (Explorer::new(&M25PE80).seeds(1).shard(1, 7), 0);
-    let (mut one, mut two, mut replay) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
-    for _ in 0..10 {
-        let alone = || cuts = campaign(explorer.clone().on_calling_thread(true), OPERATIONS);
-        one = one.min(best_seconds(1, 1, alone));
-        two = two.min(best_seconds(1, 1, || _ = campaign(explorer.clone().threads(2), OPERATIONS)));
-        replay = replay.min(best_seconds(1, 1, replay_from_the_start));
+fn speed<F: NorFlash>(way: &str, open: fn(&Twin) -> F, rounds: u32) {
+    let explorer = Explorer::new(&M25PE80).all_policies(true).seeds(1);
+    let run = |explorer| campaign(explorer, open, OPERATIONS);
+    let ([mut one, mut two, mut replay], mut report) = ([f64::INFINITY; 3], Report::default());
+    for _ in 0..rounds {
+        one =
+            one.min(best_seconds(1, 1, || report = run(explorer.clone().on_calling_thread(true))));
+        two = two.min(best_seconds(1, 1, || _ = run(explorer.clone().threads(2))));
+        replay = replay.min(best_seconds(1, 1, || replay_from_the_start(open)));
     }
-    let (one, two, replay) = (cuts as f64 / one, cuts as f64 / two, f64::from(REPLAYS) / replay);
-    let rate = |rate: f64, how| format!("{rate:.0} cuts/s{how}");
-    let baseline = rate(replay, ", replaying");
-    row("Explorer, one thread", rate(one, ""), baseline, one / replay, Target::AtLeast(20.0));
-    let baseline = rate(one, ", one thread");
-    row("Explorer, two threads", rate(two, ""), baseline, two / one, Target::AtLeast(1.7));
+    let cuts = report.cuts as f64;
+    let (one, two, replay) = (cuts / one, cuts / two, f64::from(REPLAYS) / replay);
+    let rate = |rate: f64, how: &str| format!("{rate:.0} cuts/s{how}");
+    let repeats = format!(", {:.0}% of them repeats", 100.0 * report.repeats as f64 / cuts);
+    let (what, baseline) = (format!("Explorer, {way}, one thread"), rate(replay, ", replaying"));
+    row(&what, rate(one, &repeats), baseline, one / replay, Target::AtLeast(50.0));
+    let (what, baseline) = (format!("Explorer, {way}, two threads"), rate(one, ", one thread"));
+    row(&what, rate(two, ""), baseline, two / one, Target::AtLeast(1.7));
+}
+
+fn isolation() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/nortwin-c");
+    let mut cc = Command::new("cc");
+    cc.args(["-O2", "-DFIX_ORDER", "-DFIX_CHECKSUM", "-o", "test_kv", "-I"]);
+    cc.args(
+        ["include", "example/power-loss/kv.c", "example/power-loss/test_kv.c"]
+            .map(|it| source.join(it)),
+    );
+    cc.arg(std::env::current_exe().unwrap().with_file_name("../libnortwin_c.a")).args([
+        "-lpthread",
+        "-ldl",
+        "-lm",
+    ]);
+    assert!(cc.current_dir(&folder).status().unwrap().success());
+    let [mut one, mut two] = [f64::INFINITY; 2];
+    for _ in 0..5 {
+        for (best, cores) in [(&mut one, "0"), (&mut two, "0,1")] {
+            let mut run = Command::new("taskset");
+            run.args(["--cpu-list", cores, "./test_kv"]).current_dir(&folder);
+            *best =
+                best.min(best_seconds(1, 1, || assert!(run.output().unwrap().status.success())));
+        }
+    }
+    let (ours, baseline) = (duration(two), format!("{}, one core", duration(one)));
+    let what = "Explorer, C code with globals, isolated, two cores";
+    row(what, ours, baseline, one / two, Target::AtLeast(1.7));
 }
 
 fn growth() {
-    let cost = |operations: u32, seeds: u32| {
+    let cost = |(operations, seeds, on_calling_thread): (u32, u32, u32)| {
         let mut child = Command::new(std::env::current_exe().unwrap());
-        cost_of(child.args([operations.to_string(), seeds.to_string()]))
+        cost_of(child.args([operations, seeds, on_calling_thread].map(|it| it.to_string())))
     };
-    let usual = cost(OPERATIONS, 1);
     // A cycle has 2 cuts and 6 for each seed, so 13 seeds make ten times the cuts of one.
-    for (more, large) in [("seeds", cost(OPERATIONS, 13)), ("operations", cost(10 * OPERATIONS, 1))]
-    {
-        let what = |figure| format!("Explorer, {figure} at ten times the cuts (more {more})");
+    for (more, usual, large) in [
+        ("more seeds", (OPERATIONS, 1, 0), (OPERATIONS, 13, 0)),
+        ("more operations", (OPERATIONS, 1, 0), (10 * OPERATIONS, 1, 0)),
+        ("10,000 cycles on the calling thread", (OPERATIONS / 2, 1, 1), (5 * OPERATIONS, 1, 1)),
+    ] {
+        let (usual, large) = (cost(usual), cost(large));
+        let what = |figure| format!("Explorer, {figure} at ten times the cuts ({more})");
         let (ours, baseline) = (duration(large.seconds), duration(usual.seconds));
         row(&what("time"), ours, baseline, large.seconds / usual.seconds, Target::None);
         let [ours, baseline] = [&large, &usual].map(|cost| format!("{:.1} MB", cost.megabytes));
-        row(
-            &what("memory"),
-            ours,
-            baseline,
-            large.megabytes / usual.megabytes,
-            Target::AtMost(1.25),
-        );
+        let ratio = large.megabytes / usual.megabytes;
+        row(&what("memory"), ours, baseline, ratio, Target::AtMost(1.25));
     }
+}
+
+fn size() {
+    let compare = |what, time: &dyn Fn(&'static Part) -> f64| {
+        let (large, small) = (time(&W25Q256JV), time(&W25Q80DV));
+        let baseline = format!("{}, 1 MiB", duration(small));
+        row(what, duration(large), baseline, large / small, Target::AtMost(1.25));
+    };
+    compare("Making a blank 32 MiB chip", &|part| {
+        best_seconds(50, 1000, || _ = black_box(Chip::new(black_box(part))))
+    });
+    compare("Forking a blank 32 MiB chip", &|part| {
+        let chip = Chip::new(part);
+        best_seconds(50, 1000, || _ = black_box(black_box(&chip).fork()))
+    });
 }
 
 fn main() {
     let numbers: Vec<u32> = std::env::args().skip(1).map(|text| text.parse().unwrap()).collect();
-    if let [operations, seeds] = numbers[..] {
-        campaign(Explorer::new(&M25PE80).seeds(seeds), operations);
+    if let [operations, seeds, on_calling_thread] = numbers[..] {
+        let explorer = Explorer::new(&M25PE80).seeds(seeds);
+        campaign(explorer.on_calling_thread(on_calling_thread == 1), through_port, operations);
     } else {
-        speed();
+        size();
+        speed("through the driver", through_driver, 2);
+        speed("on the block-level port", through_port, 4);
+        isolation();
         growth();
     }
 }

@@ -1,10 +1,12 @@
 //! What it costs to test storage code on the twin in place of a RAM mock.
 //!
 //! A sequential-storage map on four 4 KiB blocks stores a 24-byte value under one of 16 keys and
-//! fetches another, 2,000 times. It runs on an M25PE80 twin through the async driver, and on
-//! sequential-storage's own `MockFlashBase` of the same geometry. Both must end with the same
-//! bytes. Without a cache the work is nearly all short reads; with every cache it is mostly writes.
-//! The two sides take turns, and each figure is the best of 15 rounds.
+//! fetches another, 2,000 times. It runs on an M25PE80 twin's block-level port, on that twin through
+//! the async driver, and on sequential-storage's own `MockFlashBase` of the same geometry. All must
+//! end with the same bytes.
+//!
+//! Without a cache the work is nearly all short reads; with every cache it is mostly writes.
+//! The three take turns, and each figure is the best of 15 rounds.
 
 use embassy_futures::block_on;
 use embedded_storage_async::nor_flash::NorFlash;
@@ -36,13 +38,24 @@ fn main() {
 
 fn compare<C: CacheImpl<u8>>(caching: &str, cache: impl Fn() -> C) {
     assert_eq!(on_twin(cache()), on_mock(cache()));
-    let (mut twin, mut mock) = (f64::INFINITY, f64::INFINITY);
+    assert_eq!(on_port(cache()), on_mock(cache()));
+    let [mut port, mut twin, mut mock] = [f64::INFINITY; 3];
     for _ in 0..15 {
+        port = port.min(best_seconds(1, 1, || drop(on_port(cache()))));
         twin = twin.min(best_seconds(1, 1, || drop(on_twin(cache()))));
         mock = mock.min(best_seconds(1, 1, || drop(on_mock(cache()))));
     }
-    let what = format!("sequential-storage, {caching}: twin and driver against its RAM mock");
-    row(&what, duration(twin), duration(mock), twin / mock, Target::AtMost(1.0));
+    let ways =
+        [("block-level port", port, Target::AtMost(1.2)), ("twin and driver", twin, Target::None)];
+    for (way, ours, target) in ways {
+        let what = format!("sequential-storage, {caching}: {way} against its RAM mock");
+        row(&what, duration(ours), duration(mock), ours / mock, target);
+    }
+}
+
+fn on_port(cache: impl CacheImpl<u8>) -> Vec<u8> {
+    let flash = Twin::new(&M25PE80).blocks::<BLOCK_SIZE>(0..(BLOCKS * BLOCK_SIZE) as u32);
+    block_on(workload(flash.unwrap(), cache))
 }
 
 fn on_twin(cache: impl CacheImpl<u8>) -> Vec<u8> {
