@@ -1,4 +1,7 @@
 //! `ekv` under power cuts, on the block-level port.
+//!
+//! `ekv-magic-last` is an experiment: the magic number of a chunk's header is programmed after the
+//! rest of it. What passes there had failed only from a torn header with a whole magic number.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -9,19 +12,29 @@ use embassy_futures::block_on;
 use embassy_sync::blocking_mutex::raw::NoopRawMutex;
 use nortwin::Tearing::*;
 use nortwin::explore::{Outcome, Store};
-use nortwin::{Chip, M25PE80, Twin};
+use nortwin::{Chip, Twin, W25Q32JV};
 use nortwin_examples::{Subject, debug, overwrites};
 
 fn main() -> ExitCode {
-    let subject = Subject {
-        name: "ekv",
-        survives: &[Atomic, Prefix, Random],
-        explore: |explorer| explorer.run_key_values(&overwrites(30), mount),
-    };
-    nortwin_examples::main(Chip::new(&M25PE80), &[subject])
+    let subjects = [
+        Subject {
+            name: "ekv",
+            survives: &[],
+            explore: |it| it.seeds(1).run_key_values(&overwrites(30), |twin| mount(twin, false)),
+        },
+        Subject {
+            name: "ekv-magic-last",
+            survives: &[Atomic, Prefix, Random],
+            explore: |it| it.seeds(1).run_key_values(&overwrites(30), |twin| mount(twin, true)),
+        },
+    ];
+    nortwin_examples::main(Chip::new(&W25Q32JV), &subjects)
 }
 
-struct Pages(Twin);
+const CHUNK_MAGIC: [u8; 2] = [0xC5, 0x59];
+
+/// The twin, and whether to program a chunk's magic number last.
+struct Pages(Twin, bool);
 
 impl Flash for Pages {
     type Error = nortwin::Error;
@@ -39,15 +52,18 @@ impl Flash for Pages {
     }
 
     async fn write(&mut self, page: PageID, at: usize, data: &[u8]) -> Result<(), Self::Error> {
-        self.0.with(|chip| chip.block_program((page.index() * 4096 + at) as u32, data))
+        let program = |at, data| self.0.with(|chip| chip.block_program(at as u32, data));
+        let (at, late) = (page.index() * 4096 + at, self.1 && data.starts_with(&CHUNK_MAGIC));
+        let (magic, rest) = data.split_at(if late { 2 } else { 0 });
+        program(at + magic.len(), rest).and_then(|()| program(at, magic))
     }
 }
 
 struct Ekv(Database<Pages, NoopRawMutex>);
 
 /// It formats what it cannot mount, as ekv's own examples do.
-fn mount(twin: &Twin) -> Result<Ekv, Box<dyn Error>> {
-    let database = Database::new(Pages(twin.clone()), ekv::Config::default());
+fn mount(twin: &Twin, magic_last: bool) -> Result<Ekv, Box<dyn Error>> {
+    let database = Database::new(Pages(twin.clone(), magic_last), ekv::Config::default());
     match block_on(database.mount()) {
         Err(MountError::Corrupted) => block_on(database.format()).map_err(debug)?,
         result => result.map_err(debug)?,

@@ -1,30 +1,43 @@
 //! FlashDB's key-value store under power cuts, through `flashdb-rs` and the block-level port.
 //!
+//! `flashdb-mounted-twice` is an experiment. What passes there had failed only because one start
+//! does not finish the recovery.
+//!
 //! It needs `--features flashdb`, and so a C compiler and libclang.
 
 use std::error::Error;
 use std::process::ExitCode;
 
 use flashdb_rs::KVDB;
-use nortwin::explore::{Outcome, Store};
+use nortwin::Tearing::*;
+use nortwin::explore::{self, Explorer, Outcome, Report, Store};
 use nortwin::hal::Blocks;
-use nortwin::{Chip, M25PE80, Twin};
+use nortwin::{Chip, Twin, W25Q32JV};
 use nortwin_examples::{Subject, overwrites};
 
 fn main() -> ExitCode {
-    let subject = Subject {
-        name: "flashdb",
-        survives: &[],
-        // Its assertions loop for ever, and it is C.
-        explore: |explorer| explorer.isolate(true).run_key_values(&overwrites(100), mount),
-    };
-    nortwin_examples::main(Chip::new(&M25PE80), &[subject])
+    let subjects = [
+        Subject { name: "flashdb", survives: &[], explore: |it| explore(it, mount) },
+        Subject {
+            name: "flashdb-mounted-twice",
+            survives: &[Atomic, Prefix, Random],
+            explore: |it| explore(it, |twin| mount(twin).and_then(|_| mount(twin))),
+        },
+    ];
+    nortwin_examples::main(Chip::new(&W25Q32JV), &subjects)
+}
+
+type Mounted = Result<FlashDb, Box<dyn Error>>;
+
+/// It is isolated because it is C, and a failed assertion of its own loops for ever.
+fn explore(explorer: Explorer, mount: fn(&Twin) -> Mounted) -> Result<Report, explore::Error> {
+    explorer.seeds(1).isolate(true).run_key_values(&overwrites(100), mount)
 }
 
 /// Boxed, because the C side keeps its address.
 struct FlashDb(Box<KVDB<Blocks>>);
 
-fn mount(twin: &Twin) -> Result<FlashDb, Box<dyn Error>> {
+fn mount(twin: &Twin) -> Mounted {
     let mut database = Box::new(KVDB::new(twin.blocks(0..3 * 4096)?));
     database.init(None)?;
     Ok(FlashDb(database))

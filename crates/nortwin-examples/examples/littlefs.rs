@@ -11,7 +11,7 @@ use littlefs2::io::{self, Write};
 use littlefs2::path::PathBuf;
 use nortwin::Tearing::*;
 use nortwin::explore::{Outcome, Steps, Store};
-use nortwin::{Chip, M25PE80, Twin};
+use nortwin::{Chip, Twin, W25Q32JV};
 use nortwin_examples::{Subject, debug, value};
 
 fn main() -> ExitCode {
@@ -20,7 +20,7 @@ fn main() -> ExitCode {
         survives: &[Atomic, Prefix, Random],
         explore: |explorer| explorer.run_files(&steps(), mount),
     };
-    nortwin_examples::main(Chip::new(&M25PE80), &[subject])
+    nortwin_examples::main(Chip::new(&W25Q32JV), &[subject])
 }
 
 /// Small files live in the directory's blocks and large ones in their own. There are enough

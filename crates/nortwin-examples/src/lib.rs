@@ -109,4 +109,6 @@ mod manual {
     struct Library;
     #[doc = include_str!("../../../docs/reference/pins.md")]
     struct Pins;
+    #[doc = include_str!("../../../docs/guides/power-loss.md")]
+    struct PowerLoss;
 }
