@@ -69,8 +69,8 @@ impl Report {
     }
 }
 
-/// One power cut. The bytes are those of the cycle's page or block, or for WRSR the status
-/// register.
+/// One power cut. The bytes are those of the cycle's page or block, in the array or the OTP area.
+/// For a write of the registers they are the non-volatile bits, a byte for each register.
 #[pyclass(module = "nortwin", frozen, eq)]
 #[derive(PartialEq)]
 pub(crate) struct Cut(pub(crate) explore::Cut);
@@ -99,6 +99,12 @@ impl Cut {
     #[getter]
     fn start(&self) -> Option<u32> {
         self.0.cycle.as_ref().map(|cycle| cycle.range.start)
+    }
+
+    /// Its offset in the OTP area, if that is what the cycle changes.
+    #[getter]
+    fn otp_offset(&self) -> Option<u32> {
+        self.0.cycle.as_ref().and_then(|cycle| cycle.otp.clone().next())
     }
 
     /// "before", "first-bit", "during", "all-but-one-bit" or "after" the cycle, while it was

@@ -153,3 +153,14 @@ def test_what_a_store_raises_is_the_cause():
 
     with pytest.raises(RuntimeError, match="stalled"):
         Explorer("m25pe80", patience=(100, Time.from_secs(5))).run_files(steps, sleepy)
+
+
+def test_a_cut_in_a_security_register():
+    def workload(chip, _):
+        chip.spi(b"\x06")
+        chip.spi(b"\x42\x00\x20\x00\x01\x02")
+
+    with pytest.raises(Failure) as raised:
+        Explorer("w25q32jv", replay="1.first.p0").run(workload, lambda *_: False)
+    cut = raised.value.cuts[0]
+    assert (cut.otp_offset, cut.after[:2]) == (256, b"\x01\xff")
