@@ -77,3 +77,16 @@ fn the_finding_names_the_one_block_that_is_locked() {
          with SBULK (39h), or all with GBULK (98h), after WREN.",
     );
 }
+
+#[test]
+fn only_a_lock_that_protects_nothing_is_remarked_on() {
+    assert_effects(&mut Rig::new(&W25Q16JV), &["sets WPS"], |chip| {
+        chip.run("98").run("11 04").run("7E")
+    });
+}
+
+#[test]
+fn a_lock_past_the_end_of_the_array_is_a_warning() {
+    Rig::new(&W25Q16JV).run("39 220000").drew(&["address-past-end"]).ask("3D 020000", "00");
+    Rig::new(&M25PE80).run("E5 120000 01").drew(&["address-past-end"]).ask("E8 020000", "01");
+}

@@ -44,7 +44,8 @@ fn ones_on_io0_end_it_and_are_harmless_outside_it() {
         for way_out in ["FF", "FFFF", "FFFFFFFF", "x4 FFFFFFFF"] {
             host.talk("EB x4 012340 A5 ~4 =01").talk(way_out).talk("03 012341 =23");
         }
-        host.talk("FF").talk("FFFF").talk("EB x4 012340 A5 ~4").talk("FF").talk("FF");
+        host.talk("FF").talk("FFFF").talk("x4 FFFFFFFF");
+        host.talk("EB x4 012340 A5 ~4").talk("FF").talk("FF");
     }
 }
 
@@ -113,4 +114,20 @@ fn the_transcript_shows_its_start_and_its_end() {
         chip.deselect();
         chip.send("FF").send("FF")
     });
+}
+
+/// With pull-ups, a simulator shows the other three lines as high, and not as floating.
+#[test]
+fn an_opcode_is_seen_at_the_pins_on_a_board_with_pull_ups() {
+    let mut host = hosts(&[&W25Q128JV]).last().unwrap();
+    host.talk("EB x4 012340 A5 ~4 =01").set(Pin::Q, High).wire("9F");
+    assert_told(&mut host, &["error[continuous-read]", "RDID (9Fh)"]);
+}
+
+#[test]
+fn a_continued_read_needs_the_supply_like_any_other() {
+    for mut host in hosts(&[&W25Q128JV]) {
+        host.talk("EB x4 012340 A5 ~4 =01").supply(2600);
+        host.talk("x4 012341 00 ~4 =23").drew(&["supply-out-of-range"]);
+    }
 }

@@ -142,3 +142,10 @@ fn an_address_of_the_wrong_length_is_named_with_its_remedy() {
     assert_told(chip.ask("03 01234000", "23"), &["warning[address-length]", enter]);
     assert_told(chip.run("21 012340"), &["error[wrong-length]", "always takes four address bytes"]);
 }
+
+#[test]
+fn sfdp_and_the_extended_address_leave_each_other_alone() {
+    let mut chip = Rig::new(&W25Q256JV);
+    chip.run("C5 01").ask("5A 000000 00", "53").send("B7").ask("5A 000000 00", "53");
+    chip.ask("C8", "01");
+}

@@ -6,6 +6,7 @@
 mod ac_limits;
 mod block_locks;
 mod continuous_read;
+mod events;
 mod four_byte;
 mod host;
 mod identity;

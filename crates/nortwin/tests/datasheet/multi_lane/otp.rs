@@ -126,3 +126,10 @@ fn wrscur_locks_secured_otp_and_needs_wel_only_on_the_mx25l3233f() {
         chip.send("C1").run("02 000000 00").holds(0, "00");
     }
 }
+
+#[test]
+fn secured_otp_ignores_the_high_address_bits_without_a_word() {
+    for mut chip in rigs(MACRONIX) {
+        chip.send("B1").run("02 FFF001 5A").ask("03 000001", "5A");
+    }
+}

@@ -54,6 +54,7 @@ fn a_write_needs_wel_and_one_or_two_whole_bytes() {
     for mut chip in rigs(&TEN) {
         chip.send("01 04").drew(&["write-not-enabled"]);
         chip.run("01").drew(&["wrong-length"]).run("01 04 00 00").drew(&["wrong-length"]);
+        chip.run("01 04*8").drew(&["wrong-length"]);
         chip.send_with_bits("01 04", 4).drew(&["not-byte-aligned"]).ask("05", "02");
     }
     Rig::new(&MX25L1605D).run("01 04 00").drew(&["wrong-length"]);

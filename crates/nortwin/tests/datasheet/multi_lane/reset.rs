@@ -81,3 +81,22 @@ fn hold_rst_makes_io3_a_reset_pin_unless_qe_is_set() {
     let mut chip = Rig::new(&W25Q128JV_IM);
     chip.run("11 80").run("31 02").send("06").set(Pin::Hold, Low).ask("05", "02");
 }
+
+#[test]
+fn hold_rst_outlasts_the_power() {
+    Rig::new(&W25Q128JV_IM).run("11 80").power_cycle().ready().ask("15", "80");
+}
+
+#[test]
+fn hold_works_again_once_a_reset_has_undone_a_volatile_qe() {
+    let mut chip = Rig::new(&W25Q80DV);
+    chip.send("50").send("01 00 02").set(Pin::Hold, Low).send("66").send("99").ready();
+    chip.send("06").drew(&["held"]);
+}
+
+#[test]
+fn power_loss_ends_the_recovery_from_a_reset() {
+    let mut chip = Rig::new(&MX25L3233F);
+    reset(chip.start("C7"));
+    chip.drew(&["cycle-interrupted"]).power_cycle().wait(us(800)).ask("05", "00");
+}

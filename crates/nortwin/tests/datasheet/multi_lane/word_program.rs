@@ -49,3 +49,15 @@ fn after_esry_q_shows_whether_a_word_is_done() {
     chip.send("04").send("80").start("AD 000010 1122").s_low().q_is('z').s_high();
     chip.wait(us(1)).ask("05", "43").holds(0, "11223344");
 }
+
+#[test]
+fn a_word_programs_nothing_but_itself() {
+    let mut chip = chip();
+    chip.run("02 000100 00*256").run("AD 000000 1122 33*8").holds(0, "1122 FF*254");
+}
+
+#[test]
+fn wel_stays_set_between_words_even_if_other_cycles_clear_it_early() {
+    let mut chip = Rig::built(Chip::builder(&MX25L1605D).early_wel(true));
+    chip.run("AD 000000 1122").send("AD 3344").ready().holds(0, "11223344");
+}

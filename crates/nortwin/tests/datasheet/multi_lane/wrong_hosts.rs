@@ -155,3 +155,16 @@ fn with_qe_set_io2_and_io3_may_float() {
         assert!(host.s_high().status().wel());
     }
 }
+
+#[test]
+fn hold_works_again_after_a_quad_instruction_that_was_ignored() {
+    let mut chip = Rig::new(&W25Q80DV);
+    chip.s_low().clock_in("6B").after(ns(25), Pin::Hold, Low).s_high().drew(&["quad-not-enabled"]);
+    chip.wait(us(1)).send("06").drew(&["held"]);
+}
+
+#[test]
+fn a_host_that_drives_q_contends_with_an_answer_on_one_lane() {
+    let mut chip = Rig::new(&W25Q64JV);
+    assert_told(chip.set(Pin::Q, High).wire("05 00"), &["error[contention]", "drove IO1 while"]);
+}
