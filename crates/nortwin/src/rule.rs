@@ -56,7 +56,8 @@ macro_rules! rules {
             }
 
             /// The severity of its findings, unless it is denied. `unknown-instruction` is graver for a
-            /// write or a repeated poll, and `address-length` milder where it is not certain.
+            /// write, a read of the array or a repeated poll, and `address-length` milder where it is
+            /// not certain.
             pub const fn severity(self) -> Severity {
                 match self { $(Self::$variant => Severity::$severity,)* }
             }

@@ -77,7 +77,10 @@ impl Chip {
         let (subject, section, host) = (self.subject(), self.own_section(), self.host);
         let framing = self.selection.framing;
         let has_mode = if framing.has_mode { " after its mode byte" } else { "" };
-        let dummy = format!("{}{has_mode}", counted(framing.dummy_clocks().into(), "dummy clock"));
+        let dummy = match framing.dummy_clocks() {
+            0 => format!("no dummy clocks{has_mode}"),
+            clocks => format!("{}{has_mode}", counted(clocks.into(), "dummy clock")),
+        };
         let is_read = self.selection.command.is_some_and(|command| command.is_read());
         if let Some(late_by) = host.read_from.filter(|&late_by| late_by != 0 && is_read) {
             self.report_read_out_of_step(late_by, &dummy);
@@ -93,8 +96,8 @@ impl Chip {
         }
         if host.contended != 0 {
             let message = format!(
-                "The host drove {} while the chip sent the data of {subject}. It takes {dummy}: \
-                 give no more than that, and let the lines go before the last one ends.",
+                "The host drove {} while the chip sent the data of {subject}. It takes {dummy}, and \
+                 the host must let go before the data begins.",
                 names(host.contended)
             );
             self.report(Rule::Contention, section, message);
@@ -102,7 +105,7 @@ impl Chip {
         if host.floating_in_mode != 0 {
             let message = format!(
                 "{} floated in the mode byte of {subject}, so the chip may enter or leave \
-                 continuous read by chance. Drive the mode byte: FFh stays out of it.",
+                 continuous read by chance. Drive the mode byte; FFh keeps the chip out of it.",
                 names(host.floating_in_mode)
             );
             self.report(Rule::FloatingModeBits, section, message);

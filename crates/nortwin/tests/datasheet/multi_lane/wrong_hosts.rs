@@ -110,7 +110,7 @@ fn a_floating_mode_byte_is_a_warning() {
     for mut host in quad_hosts(QUAD) {
         assert_told(
             host.talk("EB x4 012347 ~6 =EF"),
-            &["warning[floating-mode-bits]", "FFh stays"],
+            &["warning[floating-mode-bits]", "Drive the mode byte"],
         );
     }
     for mut host in hosts(LIKE_WINBOND) {
