@@ -46,7 +46,9 @@ impl Chip {
                 (AfterId::UniqueId, 4..20) => unique_id(index - 4),
                 _ => None,
             },
-            Space::MakerAndDevice if (address + index) % 2 == 0 => Some(part.jedec_id()[0]),
+            Space::MakerAndDevice if (address + index).is_multiple_of(2) => {
+                Some(part.jedec_id()[0])
+            }
             Space::MakerAndDevice => part.signature(),
             Space::UniqueId(len) if index < len.into() => unique_id(index),
             Space::Sfdp => {

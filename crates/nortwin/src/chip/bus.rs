@@ -292,7 +292,7 @@ impl Chip {
         let output = self.next_output();
         self.note_drivers(sent.driven(), output.driven());
         // IO0 and IO1 rest where Q does, and IO2 and IO3 at the levels of W and HOLD.
-        let resting = self.wire.lines() & 0b1100 | (self.options.undriven >> 7) * 0b11;
+        let resting = self.wire.lines() & 0b1100 | ((self.options.undriven >> 7) * 0b11);
         self.run_clock(1);
         self.latch(sent.high() | resting & !sent.driven());
         self.run_clock(1);
