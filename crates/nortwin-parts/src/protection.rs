@@ -25,7 +25,7 @@ pub(crate) fn protected(
     let is_set = |role| registers & layout.mask(role) != 0;
     let bp = (registers & layout.mask(Role::BlockProtect)) >> 2;
     let row = bp as usize + if is_set(Role::SmallSectors) { table.len() / 2 } else { 0 };
-    let (mut len, mut from_bottom) = table[row].extent(size);
+    let (mut len, mut from_bottom) = table.get(row).unwrap_or(&Area::All).extent(size);
     from_bottom ^= is_set(Role::Bottom);
     if is_set(Role::Complement) {
         (len, from_bottom) = (size - len, !from_bottom);

@@ -155,7 +155,8 @@ impl Registers {
     /// The bits that have a role, which are none if the part lacks it.
     #[inline]
     pub const fn mask(&self, role: Role) -> u32 {
-        self.by_role[role as usize]
+        // The optimiser cannot always see that this holds, and the driver must have no panic.
+        if (role as usize) < ROLES { self.by_role[role as usize] } else { 0 }
     }
 
     /// The bits that a write treats in this way.

@@ -1,5 +1,7 @@
 //! The times of write, program and erase cycles.
 
+use core::num::NonZeroU16;
+
 /// Which column of the AC table a cycle's time comes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -22,16 +24,22 @@ pub(crate) const S: u64 = 1000 * MS;
 pub(crate) struct CycleTime {
     base: [u64; 2],
     step: [u32; 2],
-    bytes_per_step: u16,
+    bytes_per_step: NonZeroU16,
     most_bytes: u16,
 }
 
 pub(crate) const fn fixed(typical: u64, max: u64) -> CycleTime {
-    CycleTime { base: [typical, max], step: [0; 2], bytes_per_step: 1, most_bytes: u16::MAX }
+    CycleTime {
+        base: [typical, max],
+        step: [0; 2],
+        bytes_per_step: NonZeroU16::MIN,
+        most_bytes: u16::MAX,
+    }
 }
 
 impl CycleTime {
     pub(crate) const fn plus(self, typical: u64, max: u64, bytes_per_step: u16) -> Self {
+        let bytes_per_step = NonZeroU16::new(bytes_per_step).expect("a step has bytes");
         Self { step: [typical as u32, max as u32], bytes_per_step, ..self }
     }
 
@@ -44,7 +52,7 @@ impl CycleTime {
     }
 
     pub(crate) const fn ps(&self, bytes: u32, timing: Timing) -> u64 {
-        let steps = bytes.div_ceil(self.bytes_per_step as u32);
+        let steps = bytes.div_ceil(self.bytes_per_step.get() as u32);
         self.base[timing as usize] + self.step[timing as usize] as u64 * steps as u64
     }
 }
