@@ -2,7 +2,7 @@
 //! lifts. It is Intel HEX under a few comment lines, so any programmer can use it.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use nortwin_driver::Model;
@@ -49,10 +49,13 @@ impl Rescue {
 
     pub(super) fn load(path: &Path, model: Model) -> Result<Self, Failure> {
         let unreadable = |error| Failure::reading(path, error);
-        let head = BufReader::new(File::open(path).map_err(unreadable)?.take(MAX_HEAD));
+        let mut head = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_HEAD).read_to_end(&mut head))
+            .map_err(unreadable)?;
+        let head = String::from_utf8_lossy(&head).replace("\r\n", "\n");
         let lines = head
-            .lines()
-            .map_while(Result::ok)
+            .split(['\r', '\n'])
             .map(|line| line.trim_start_matches('\u{FEFF}').trim().to_ascii_lowercase());
         let mut lines = (1..)
             .zip(lines)
@@ -60,10 +63,10 @@ impl Rescue {
             .take_while(|(_, line)| line.starts_with(';'));
         match lines.next().as_ref().and_then(|(_, line)| line.strip_prefix(HEADING)) {
             Some("1" | "2") => {}
-            Some(_) => {
+            Some(number) if number.parse::<u32>().is_ok() => {
                 return Err(Failure::reading(path, "it is a rescue file of a later version"));
             }
-            None => return Err(Failure::reading(path, "it is not a rescue file")),
+            _ => return Err(Failure::reading(path, "it is not a rescue file")),
         }
         if lines.next().is_none_or(|(_, line)| !line.eq_ignore_ascii_case(&chip_line(model))) {
             return Err(Failure::reading(path, "it was saved from a chip with another JEDEC ID"));

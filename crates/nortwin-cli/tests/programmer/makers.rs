@@ -42,15 +42,15 @@ fn unprotect_puts_every_register_back_wherever_power_fails() {
 
 #[test]
 fn a_rescue_file_of_each_version_resumes() {
-    for (part, file, top, registers) in [
-        (&M25PE16, include_str!("rescue-v1.hex"), 0x1F_0000, &[(0x05, 0x84)][..]),
-        (&W25Q16JV, include_str!("rescue-v2.hex"), 0x1F_0000, &[(0x05, 0x84), (0x35, 0x02)]),
+    for (part, file, line_end, registers) in [
+        (&M25PE16, include_str!("rescue-v1.hex"), "\r\n", &[(0x05, 0x84)][..]),
+        (&W25Q16JV, include_str!("rescue-v2.hex"), "\r", &[(0x05, 0x84), (0x35, 0x02)]),
     ] {
         let socket = Socket::new(part);
-        let mut expected = socket.image();
+        let (mut expected, top) = (socket.image(), 0x1F_0000);
         expected[top..].fill(0xFF);
         expected[top..][..16].copy_from_slice(b"kept from before");
-        socket.put("nortwin.rescue.hex", file.replace('\n', "\r\n"));
+        socket.put("nortwin.rescue.hex", file.replace('\n', line_end));
         socket.run("erase --offset 0x1F0010 --unprotect --resume", 0);
         assert!(socket.image() == expected && socket.file_count() == 0, "{part}");
         for &(opcode, bits) in registers {
