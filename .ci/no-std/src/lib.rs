@@ -5,12 +5,13 @@
 //! library only if the optimiser found a way to panic. The async driver is behind a feature,
 //! because the compiler gives every future a panic for being polled after its end.
 #![no_std]
+#![cfg_attr(not(feature = "blocking"), allow(unused_imports, unused_macros))]
 
 use core::hint::black_box as any;
 
 use embedded_hal::delay::DelayNs;
 use embedded_hal::spi::{ErrorKind, ErrorType, Operation, SpiDevice};
-use nortwin_driver::{Config, Error, Instruction, LockRegister, M25PE80, Status};
+use nortwin_driver::{Config, Error, Instruction, LockRegister, Status};
 
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
@@ -46,7 +47,7 @@ macro_rules! call_everything {
         use $traits::{ReadStorage, Storage};
 
         let buffer: &mut [u8] = any(&mut [][..]);
-        let config = Config::new().part(any(&M25PE80)).transfer_limits(any(0), any(0));
+        let config = Config::new().transfer_limits(any(0), any(0));
         let mut flash = nortwin_driver::$driver::with_config(Board, Board, any(config))$(.$wait)??;
         any(flash.jedec_id()$(.$wait)??);
         any(flash.unique_id()$(.$wait)??);
@@ -69,6 +70,19 @@ macro_rules! call_everything {
         flash.lock(any(0..0))$(.$wait)??;
         flash.lock_down(any(0..0))$(.$wait)??;
         flash.unlock(any(0..0))$(.$wait)??;
+        flash.use_block_locks(any(true))$(.$wait)??;
+        any(flash.registers()$(.$wait)??);
+        flash.write_registers(any(0), any(0))$(.$wait)??;
+        flash.write_registers_volatile(any(0), any(0))$(.$wait)??;
+        flash.set_quad_enable(any(true))$(.$wait)??;
+        flash.read_otp(any(0), buffer)$(.$wait)??;
+        flash.program_otp(any(0), buffer)$(.$wait)??;
+        flash.erase_otp(any(0..0))$(.$wait)??;
+        flash.lock_otp(any(0..0))$(.$wait)??;
+        flash.begin_erase(any(Instruction::Se), any(0))$(.$wait)??;
+        any(flash.suspend()$(.$wait)??);
+        flash.finish_erase()$(.$wait)??;
+        flash.reset()$(.$wait)??;
 
         let mut nor = flash.into_nor_storage::<4096>()?;
         nor.erase(any(0), any(0))$(.$wait)??;
@@ -80,6 +94,36 @@ macro_rules! call_everything {
     }};
 }
 
+/// What most firmware does. Each is built alone, to measure its size.
+#[cfg(any(feature = "m25pe80", feature = "w25q128jv", feature = "among", feature = "probe"))]
+#[unsafe(no_mangle)]
+extern "C" fn small_firmware() -> bool {
+    fn run() -> Result<(), Error<ErrorKind>> {
+        #[cfg(feature = "m25pe80")]
+        let flash = nortwin_driver::Flash::new(Board, Board, &nortwin_driver::M25PE80);
+        #[cfg(feature = "w25q128jv")]
+        let flash = nortwin_driver::Flash::with_config(
+            Board,
+            Board,
+            Config::new().part(&nortwin_driver::W25Q128JV),
+        );
+        #[cfg(feature = "among")]
+        let flash = {
+            static FITTED: [&nortwin_driver::Part; 2] =
+                [&nortwin_driver::W25Q16JV, &nortwin_driver::GD25Q16C];
+            nortwin_driver::Flash::with_config(Board, Board, Config::among(&FITTED))
+        };
+        #[cfg(feature = "probe")]
+        let flash = nortwin_driver::Flash::probe(Board, Board);
+        let (mut flash, buffer) = (flash?, any(&mut [][..]));
+        flash.erase(any(0..0))?;
+        flash.program(any(0), buffer)?;
+        flash.read(any(0), buffer)
+    }
+    run().is_ok()
+}
+
+#[cfg(feature = "blocking")]
 #[unsafe(no_mangle)]
 extern "C" fn use_blocking_driver() -> bool {
     fn run() -> Result<(), Error<ErrorKind>> {
