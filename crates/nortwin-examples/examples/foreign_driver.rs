@@ -1,19 +1,37 @@
 //! A driver that we did not write, `w25q32jv`, on the twin.
 //!
-//! It is meant for a Winbond chip that shares READ, PP, WREN, RDSR, SSE, SE, BE, DP and RDP with
-//! the M25PE16. It spins on WIP with no delay, which ends because bus time passes.
+//! It runs unmodified on the chip that it was written for. It also runs on an M25PE16, which shares
+//! all but one of its instructions. It spins on WIP with no delay, which ends because bus time passes.
 
 use embassy_futures::block_on;
 use embedded_hal::delay::DelayNs;
-use nortwin::{Instruction, M25PE16, Pin, Rule, Twin};
+use nortwin::hal::{OutputPin, Spi};
+use nortwin::{Chip, Instruction, M25PE16, Pin, Rule, Twin, W25Q32JV};
 use w25q32jv::W25q32jv;
 
 fn main() {
+    let twin = Twin::new(Chip::builder(&W25Q32JV).unique_id(*b"nortwin!--------").build());
+    let mut flash = exercise(&twin, Pin::Hold);
+    assert_eq!(&flash.device_id().unwrap(), b"nortwin!");
+    twin.with(|chip| chip.load(0x7FFF, &[0; 2])).unwrap();
+    flash.erase_block_32k(0).unwrap();
+    assert_eq!(twin.with(|chip| chip.image())[0x7FFF..0x8001], [0xFF, 0]);
+    twin.assert_no_findings();
+
+    // The M25PE16 has RESET where the Winbond chip has HOLD. It has no 32 KiB erase: the driver
+    // reports success, and the twin says what happened.
     let twin = Twin::new(&M25PE16);
-    // A slow clock keeps the spinning through a 17 s bulk erase to a million polls.
+    exercise(&twin, Pin::Reset).erase_block_32k(0).unwrap();
+    assert_eq!(twin.findings().count(Rule::UnknownInstruction), 1);
+    println!("Its 32 KiB erase returns Ok there too, but:\n{}", twin.findings());
+}
+
+type Driver = W25q32jv<Spi, OutputPin, OutputPin>;
+
+fn exercise(twin: &Twin, hold: Pin) -> Driver {
+    // A slow clock keeps the spinning through a chip erase to a million polls.
     twin.with(|chip| chip.set_clock_hz(1_000_000)).unwrap();
-    // The M25PE16 has RESET where the Winbond chip has HOLD.
-    let (hold, protect) = (twin.pin(Pin::Reset).unwrap(), twin.pin(Pin::W).unwrap());
+    let (hold, protect) = (twin.pin(hold).unwrap(), twin.pin(Pin::W).unwrap());
     let mut flash = W25q32jv::new(twin.spi(), hold, protect).unwrap();
     let data: Vec<u8> = (0..600).map(|index| (index % 251) as u8).collect();
     let mut read = vec![0; data.len()];
@@ -39,14 +57,11 @@ fn main() {
     twin.assert_no_findings();
     let stats = twin.with(|chip| chip.stats());
     println!(
-        "w25q32jv ran {} cycles and {} polls in {} of chip time, with no findings.",
+        "w25q32jv ran {} cycles and {} polls in {} of chip time on the {}, with no findings.",
         stats.cycles,
         stats.count(Instruction::Rdsr),
         twin.with(|chip| chip.now()),
+        twin.with(|chip| chip.part()),
     );
-
-    // The M25PE16 has no 32 KiB erase. The driver reports success, and the twin says what happened.
-    flash.erase_block_32k(0).unwrap();
-    assert_eq!(twin.findings().count(Rule::UnknownInstruction), 1);
-    println!("Its 32 KiB erase returns Ok too, but:\n{}", twin.findings());
+    flash
 }
