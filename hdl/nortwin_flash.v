@@ -99,22 +99,24 @@ module nortwin_flash #(
 
     // The chip's own levels are taken off the bus, so that they do not wake it. On a lane that it
     // drives, the host then shows only where the bus is not at the chip's level.
-    wire [3:0] own  = D_BITS == 4 ? pads[7:4] : 4'b0;
-    wire [7:0] host = D_BITS == 4 ? {own, 4'(d) ^ pads[3:0]} : 8'(d);
+    wire [7:0] host = D_BITS == 4 ? {pads[7:4], 4'(d) ^ pads[3:0]} : 8'(d);
 
-    function int inputs();
-        inputs = int'({reset_n, s_n, c, host});
-        if (D_BITS == 1) inputs |= int'({hold_n, w_n, 2'b0});
-        if (D_BITS == 4) inputs ^= int'({own & ~host[3:0], 8'b0, own & ~host[3:0], 4'b0});
+    function automatic int inputs(bit reset, bit hold, bit w, bit s, bit clock, bit [7:0] lanes);
+        bit [3:0] unseen = D_BITS == 4 ? lanes[7:4] & ~lanes[3:0] : 4'b0;
+        inputs = int'({reset, s, clock, lanes}) ^ int'({unseen, 8'b0, unseen, 4'b0});
+        if (D_BITS == 1) inputs |= int'({hold, w, 2'b0});
     endfunction
 
     // $realtime would cost a division on every edge, and lose picoseconds in a long run.
     function longint ticks();
-        ticks = $c64("VL_TIME_Q()");
+        ticks = $c64("vlSymsp->_vm_contextp__->time()");
     endfunction
 
-    always @(s_n, c, host, w_n, reset_n, hold_n, supply_switched) begin
-        answer = nortwin_hdl_step(twin, ticks(), inputs());
+    // Each signal that wakes the block is compared several times a clock, so all but C are one.
+    wire [31:0] all_but_c = {supply_switched, 31'(inputs(reset_n, hold_n, w_n, s_n, 1'b0, host))};
+
+    always @(c, all_but_c) begin
+        answer = nortwin_hdl_step(twin, ticks(), {1'b0, all_but_c[30:9], c, all_but_c[7:0]});
         if (answer[10]) report();
 `ifdef VERILATOR_TIMING
         /* verilator lint_off ZERODLY */
@@ -126,7 +128,7 @@ module nortwin_flash #(
         if (DELAYS && answer[8]) pads <= #(answer[31:16] * (1s / 1e12)) answer[7:0];
         /* verilator lint_on ZERODLY */
 `endif
-        if (!DELAYS && answer[8]) pads <= answer[7:0];
+        if (!DELAYS) pads <= answer[7:0];
     end
 
     initial report();
@@ -139,22 +141,22 @@ module nortwin_flash #(
     end
 
     function void catch_up();
-        nortwin_hdl_catch_up(twin, ticks(), inputs());
+        nortwin_hdl_catch_up(twin, ticks(), inputs(reset_n, hold_n, w_n, s_n, c, host));
     endfunction
 
-    // Out of line, or every edge would pay for its string.
-    function void print_news(chandle handle);
+    // Out of line, or every edge would pay for its string and its calls.
+    function void print_news(chandle handle, output integer errors_now, warnings_now, notes_now);
         /* verilator no_inline_task */
         if (nortwin_hdl_must_stop(handle) != 0) nortwin_hdl_finish(handle);
         $write("%s", nortwin_hdl_news(handle));
         if (nortwin_hdl_must_stop(handle) != 0) $fatal(1, "nortwin_flash stopped the simulation");
+        errors_now   = nortwin_hdl_total(handle, 0);
+        warnings_now = nortwin_hdl_total(handle, 1);
+        notes_now    = nortwin_hdl_total(handle, 2);
     endfunction
 
     function void report();
-        print_news(twin);
-        errors   = nortwin_hdl_total(twin, 0);
-        warnings = nortwin_hdl_total(twin, 1);
-        notes    = nortwin_hdl_total(twin, 2);
+        print_news(twin, errors, warnings, notes);
     endfunction
 
     function void set_power(int on);

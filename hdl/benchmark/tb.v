@@ -21,10 +21,16 @@ module tb (
     integer    page = 0, pages;
     wire       q;
 
+`ifdef NO_DELAY
+    localparam Q_DELAY = 0;
+`else
+    localparam Q_DELAY = 1;
+`endif
+
 `ifdef MINIMAL
     minimal_flash #(.IMAGE("image.mem")) flash (s_n, clk, command[31], q);
 `else
-    nortwin_flash #(.IMAGE("image.mem"), .SKIP_POWER_UP(1), .STOP_ON_ERROR(1))
+    nortwin_flash #(.IMAGE("image.mem"), .SKIP_POWER_UP(1), .STOP_ON_ERROR(1), .Q_DELAY(Q_DELAY))
         flash (s_n, clk, command[31], q, 1'b1, 1'b1, 1'b1);
 `endif
 

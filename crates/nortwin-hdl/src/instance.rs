@@ -76,26 +76,45 @@ impl Instance {
         instance
     }
 
-    /// Nearly every step is one edge of C, which is all that the first branch has room for.
-    #[inline]
+    /// Nearly every step is one edge of C, and each edge has code of its own to keep that short.
+    #[inline(always)]
     pub(crate) fn step(&mut self, ticks: u64, levels: u32) -> u32 {
-        let c_fell = self.ports.c_falls(levels);
-        if self.settling.is_none() && self.ports.only_c_changes(levels) {
-            let time = self.parameters.timescale.time(ticks);
-            self.ports.set_c(&mut self.chip, time, levels).unwrap_or_else(|error| self.fail(error));
+        let ps = self.parameters.timescale.whole_ps(ticks);
+        match ps.filter(|_| self.ports.only_c_changes(levels)) {
+            None => self.any_step(ticks, levels),
+            Some(ps) if ports::is_c_high(levels) => self.edge_of_c::<true>(ps, levels),
+            Some(ps) => self.edge_of_c::<false>(ps, levels),
+        }
+    }
+
+    #[inline(always)]
+    fn edge_of_c<const RISES: bool>(&mut self, ps: u64, levels: u32) -> u32 {
+        let time = Time::from_ps(ps.into());
+        self.ports.set_c(&mut self.chip, time, levels, RISES).unwrap_or_else(|it| self.fail(it));
+        let turns_around = self.chip.io().driven() != self.ports.driven_by_chip();
+        if turns_around || self.news.is_behind(self.chip.findings()) {
+            self.answer(!RISES)
+        } else if RISES {
+            self.pads.unchanged()
         } else {
-            self.step_with_care(ticks, levels);
+            self.pads.follow(&self.chip, true)
         }
-        if self.chip.io().driven() != self.ports.driven_by_chip() {
-            self.turn_around();
-        }
-        self.news.follow(self.chip.findings());
-        self.pads.follow(&self.chip, c_fell) | (HAS_NEWS * u32::from(self.news.is_waiting()))
     }
 
     #[inline(never)]
-    fn turn_around(&mut self) {
-        self.ports.turn_around(&mut self.chip).unwrap_or_else(|error| self.fail(error));
+    fn any_step(&mut self, ticks: u64, levels: u32) -> u32 {
+        let c_fell = self.ports.c_falls(levels);
+        self.step_with_care(ticks, levels);
+        self.answer(c_fell)
+    }
+
+    #[inline(never)]
+    fn answer(&mut self, c_fell: bool) -> u32 {
+        if self.chip.io().driven() != self.ports.driven_by_chip() {
+            self.ports.turn_around(&mut self.chip).unwrap_or_else(|error| self.fail(error));
+        }
+        self.news.follow(self.chip.findings());
+        self.pads.follow(&self.chip, c_fell) | (HAS_NEWS * u32::from(self.news.is_waiting()))
     }
 
     #[inline(never)]

@@ -88,12 +88,12 @@ pub unsafe extern "C" fn nortwin_hdl_open(
 /// host is known to drive. Bits 8, 9 and 10 are `c`, `s_n` and `reset_n`. The bit 16 places above a
 /// level turns its 0 into Z, and its 1 into X.
 ///
-/// The answer is 0 if there is nothing to do. Otherwise its bits are:
+/// The bits of the answer are:
 ///
 /// | Bits | Meaning |
 /// |---|---|
 /// | 0 to 3, 4 to 7 | The levels of IO0 to IO3, and which of them are driven. Q is IO1. |
-/// | 8 | The outputs must change to those |
+/// | 8 | Those have changed |
 /// | 9 | They must first be unknown, from [`nortwin_hdl_hold`] on |
 /// | 10 | There is [news](nortwin_hdl_news) |
 /// | 16 to 31 | The delay of the change, in picoseconds |

@@ -41,12 +41,16 @@ impl News {
         let _ = writeln!(self.lines, "{}: {what}", self.instance);
     }
 
+    #[inline]
+    pub(crate) fn is_behind(&self, findings: &Findings) -> bool {
+        self.waiting || !findings.is_empty() && total(findings) != self.findings_seen
+    }
+
     /// Tells of the findings that have come since the last call.
     #[inline]
     pub(crate) fn follow(&mut self, findings: &Findings) {
-        let total = findings.errors() + findings.warnings() + findings.notes();
-        if total != self.findings_seen {
-            self.findings_seen = total;
+        if total(findings) != self.findings_seen {
+            self.findings_seen = total(findings);
             self.say_new(findings);
         }
     }
@@ -84,4 +88,9 @@ impl News {
         self.taken = CString::new(std::mem::take(&mut self.lines)).unwrap_or_default();
         &self.taken
     }
+}
+
+#[inline]
+fn total(findings: &Findings) -> u64 {
+    findings.errors() + findings.warnings() + findings.notes()
 }

@@ -1,6 +1,6 @@
 //! The chip's outputs as the module must show them, and when.
 
-use nortwin::{Chip, Limit, Time};
+use nortwin::{Chip, Limit};
 
 // The parts of the answer that `nortwin_hdl_step` describes.
 const DRIVEN_SHIFT: u32 = 4;
@@ -13,30 +13,36 @@ pub(crate) struct Pads {
     asked: u32,
     /// The simulator's precision. It is `None` if outputs change at once.
     tick_ps: Option<u32>,
-    shows_unknown: bool,
-    /// The latest delay, and the same in whole ticks. It saves a division on every bit.
-    delay: (Time, u32),
+    /// What the answer has besides, as C falls while the chip is sending.
+    as_c_falls: u32,
+    /// The latest delay, and its part of the answer. It saves a division on every bit.
+    delay: (u32, u32),
 }
 
 impl Pads {
     pub(crate) fn new(tick_ps: Option<u32>, shows_unknown: bool) -> Self {
-        Self { asked: 0, tick_ps, shows_unknown, delay: (Time::ZERO, 0) }
+        let as_c_falls = if shows_unknown { CHANGES | UNKNOWN_FIRST } else { 0 };
+        Self { asked: 0, tick_ps, as_c_falls, delay: (0, 0) }
     }
 
     /// What the pads must do after a step, in which C may have fallen.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn follow(&mut self, chip: &Chip, c_fell: bool) -> u32 {
         let wanted = u32::from(chip.io().driven()) << DRIVEN_SHIFT | u32::from(chip.io().high());
-        let unknown_first = self.shows_unknown && c_fell && wanted != 0;
-        if wanted == self.asked && !unknown_first {
-            return 0;
+        // Data is as good as random, so a branch on this would be mispredicted half the time.
+        let changes = CHANGES * u32::from(wanted != std::mem::replace(&mut self.asked, wanted));
+        let delay_ps = chip.q_delay().as_ps() as u32;
+        if delay_ps != self.delay.0 {
+            self.delay = (delay_ps, self.in_ticks(delay_ps.into()) << DELAY_SHIFT);
         }
-        self.asked = wanted;
-        let delay = chip.q_delay();
-        if delay != self.delay.0 {
-            self.delay = (delay, self.in_ticks(delay.as_ps() as u64));
-        }
-        wanted | CHANGES | (UNKNOWN_FIRST * u32::from(unknown_first)) | self.delay.1 << DELAY_SHIFT
+        let unknown_first = if c_fell && wanted != 0 { self.as_c_falls } else { 0 };
+        wanted | changes | unknown_first | self.delay.1
+    }
+
+    /// The answer for a rising edge of C, which leaves the pads alone.
+    #[inline(always)]
+    pub(crate) fn unchanged(&self) -> u32 {
+        self.asked
     }
 
     /// How long the outputs keep their old levels after C falls.

@@ -40,7 +40,7 @@ enum Turn {
 impl Ports {
     pub(crate) fn new(part: &Part, form: Form) -> Self {
         Self {
-            levels: 0,
+            levels: ALL_UNKNOWN,
             lanes: Lanes::new(part, form),
             io: Io::RELEASED,
             io1_pulled_to: None,
@@ -51,7 +51,6 @@ impl Ports {
 
     /// Gives the pins their first levels, which are no edges.
     pub(crate) fn start(&mut self, chip: &mut Chip, levels: u32) -> Result<(), Error> {
-        self.levels = ALL_UNKNOWN;
         [W, C, S, RESET].into_iter().try_for_each(|port| self.drive(chip, port))?;
         chip.set_io_at(chip.now(), Io::RELEASED)?;
         self.set(chip, chip.now(), levels)
@@ -63,9 +62,10 @@ impl Ports {
         self.drive(chip, W)
     }
 
+    /// It is false until the start, and while C is unknown.
     #[inline]
     pub(crate) fn only_c_changes(&self, levels: u32) -> bool {
-        self.levels ^ levels == 1 << C && levels & 1 << C << UNKNOWN_SHIFT == 0
+        (self.levels ^ levels) | (levels & 1 << C << UNKNOWN_SHIFT) == 1 << C
     }
 
     #[inline]
@@ -74,9 +74,15 @@ impl Ports {
     }
 
     #[inline(always)]
-    pub(crate) fn set_c(&mut self, chip: &mut Chip, time: Time, levels: u32) -> Result<(), Error> {
+    pub(crate) fn set_c(
+        &mut self,
+        chip: &mut Chip,
+        time: Time,
+        levels: u32,
+        high: bool,
+    ) -> Result<(), Error> {
         self.levels = levels;
-        chip.set_pin_at(time, Pin::C, (levels & 1 << C != 0).into())
+        chip.set_pin_at(time, Pin::C, high.into())
     }
 
     /// C goes before the data lines, so the chip latches what a flip-flop would.
@@ -92,7 +98,7 @@ impl Ports {
             self.set_in_turn(chip, time, before, io)?;
         } else {
             if (before ^ levels) & 1 << C != 0 {
-                self.set_c(chip, time, levels)?;
+                self.set_c(chip, time, levels, is_c_high(levels))?;
             }
             self.io = io;
             chip.set_io_at(time, io)?;
@@ -170,6 +176,11 @@ fn turn_of(port: usize, before: u32, after: u32) -> Option<Turn> {
         (Level::Unknown, _) => Turn::Take,
         _ => Turn::Change,
     })
+}
+
+#[inline]
+pub(crate) fn is_c_high(levels: u32) -> bool {
+    levels & 1 << C != 0
 }
 
 #[inline]

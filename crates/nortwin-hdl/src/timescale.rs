@@ -24,6 +24,15 @@ impl Timescale {
         })
     }
 
+    /// The same, where that is quick to work out.
+    #[inline]
+    pub(crate) fn whole_ps(self, ticks: u64) -> Option<u64> {
+        match self {
+            Self::PsInTick(ps) => ticks.checked_mul(ps),
+            Self::TicksInPs(_) => None,
+        }
+    }
+
     /// The step in which outputs can be delayed, if it is fine enough for a chip's delays.
     pub(crate) fn delay_step_ps(self) -> Option<u32> {
         match self {
