@@ -9,10 +9,17 @@ module tb;
     reg        c = 0, d = 0;
     wire       q;
 
+    // A Winbond chip pulls its own RESET up. With two states, an open input would be low.
+`ifdef VERILATOR
+    localparam OPEN = 1'b1;
+`else
+    localparam OPEN = 1'bz;
+`endif
+
 `define ON_BUS(index) (s_n[index], c, d, q, 1'b1, 1'b1, 1'b1)
 `define QUICK .SKIP_POWER_UP(1), .CYCLE_DIVISOR(1000), .STOP_ON_ERROR(1)
     nortwin_flash #(.PART("w25q32jv"), `QUICK, .REGISTERS('h00_02_1C)) winbond `ON_BUS(WINBOND);
-    nortwin_flash #(.PART("w25q256jv"), `QUICK) large_one `ON_BUS(LARGE);
+    nortwin_flash #(.PART("w25q256jv"), `QUICK) large_one (s_n[LARGE], c, d, q, 1'b1, OPEN, 1'b1);
     nortwin_flash #(.PART("gd25q16c"), `QUICK) gigadevice `ON_BUS(GIGADEVICE);
     nortwin_flash #(.PART("mx25l3233f"), `QUICK) macronix `ON_BUS(MACRONIX);
     nortwin_flash #(.PART("board.toml"), `QUICK) own `ON_BUS(OWN);
@@ -70,7 +77,7 @@ module tb;
         if ($test$plusargs("otp")) got[7:0] = winbond.peek_otp(768);
         if ($test$plusargs("dump")) stored.dump("chip.bin");
         if ($test$plusargs("again")) begin
-            `CHECK(stored.peek(5) == 'h42 && stored.registers("BP") == 1);
+            `CHECK(stored.peek(5) == 'h42 && stored.registers("BP") == 1 && stored.peek_otp(0) == 'h99);
         end else begin
             stored.load_otp(0, 'h99);
             write(STORED, 5, 64'h02_000005_42);

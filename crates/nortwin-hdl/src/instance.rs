@@ -8,11 +8,12 @@ use std::fmt::Display;
 use nortwin::{Chip, Error, M25PE80, Time};
 use nortwin_formats::chip_file::ChipFile;
 
+use crate::inputs::{self, ALL_UNKNOWN};
 use crate::lanes::Form;
 use crate::news::News;
 use crate::pads::Pads;
 use crate::parameters::Parameters;
-use crate::ports::{self, ALL_UNKNOWN, Ports};
+use crate::ports::Ports;
 use crate::transcript::Transcript;
 
 /// More changes than this at time 0 are a bus at work, and no design that is settling.
@@ -82,7 +83,7 @@ impl Instance {
         let ps = self.parameters.timescale.whole_ps(ticks);
         match ps.filter(|_| self.ports.only_c_changes(levels)) {
             None => self.any_step(ticks, levels),
-            Some(ps) if ports::is_c_high(levels) => self.edge_of_c::<true>(ps, levels),
+            Some(ps) if inputs::is_c_high(levels) => self.edge_of_c::<true>(ps, levels),
             Some(ps) => self.edge_of_c::<false>(ps, levels),
         }
     }
@@ -157,10 +158,10 @@ impl Instance {
             return false;
         }
         // With two states, a design that has yet to be reset drives S low, and not X.
-        if ports::selects(settling.levels) {
+        if inputs::selects(settling.levels) {
             if levels == settling.levels {
                 return false;
-            } else if !ports::selects(levels) {
+            } else if !inputs::selects(levels) {
                 settling.levels = levels;
             }
         }

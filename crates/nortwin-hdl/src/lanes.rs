@@ -6,7 +6,7 @@
 
 use nortwin::{Io, Part, Pin};
 
-use crate::ports::UNKNOWN_SHIFT;
+use crate::inputs::UNKNOWN_SHIFT;
 
 const IO0: u8 = 1 << 0;
 const IO1: u8 = 1 << 1;

@@ -7,6 +7,7 @@
 //! [`nortwin_hdl_open`] gave and [`nortwin_hdl_free`] has not taken, from one thread at a time.
 #![allow(unsafe_code, clippy::missing_safety_doc, reason = "a foreign boundary with one contract")]
 
+mod inputs;
 mod instance;
 mod lanes;
 mod news;

@@ -4,15 +4,9 @@
 
 use nortwin::{Chip, Error, Io, Level, Part, Pin, Time};
 
+use crate::inputs::{ALL_UNKNOWN, C, LANE_BITS, RESET, S, UNKNOWN_SHIFT, W};
+use crate::inputs::{floats, is_c_high, level, selects};
 use crate::lanes::{Form, Lanes};
-
-const W: usize = 2;
-const C: usize = 8;
-const S: usize = 9;
-const RESET: usize = 10;
-pub(crate) const UNKNOWN_SHIFT: usize = 16;
-pub(crate) const ALL_UNKNOWN: u32 = 0x7FF << UNKNOWN_SHIFT;
-const LANE_BITS: u32 = 0xFF | 0xFF << UNKNOWN_SHIFT;
 
 pub(crate) struct Ports {
     /// As the chip last saw them, in the form that `nortwin_hdl_step` describes.
@@ -159,8 +153,10 @@ impl Ports {
             _ if chip.part().has_pin(Pin::Tsl) => Pin::Tsl,
             _ => Pin::W,
         };
+        let is_pulled_up = chip.part().traits().reset_has_pull_up;
         let level = match level(self.levels, port) {
             Level::High if port == W && self.vpp => Level::Vpp,
+            _ if pin == Pin::Reset && is_pulled_up && floats(self.levels, port) => Level::High,
             level => level,
         };
         if chip.part().has_pin(pin) { chip.set_pin(pin, level) } else { Ok(()) }
@@ -176,23 +172,4 @@ fn turn_of(port: usize, before: u32, after: u32) -> Option<Turn> {
         (Level::Unknown, _) => Turn::Take,
         _ => Turn::Change,
     })
-}
-
-#[inline]
-pub(crate) fn is_c_high(levels: u32) -> bool {
-    levels & 1 << C != 0
-}
-
-#[inline]
-pub(crate) fn selects(levels: u32) -> bool {
-    level(levels, S) == Level::Low
-}
-
-#[inline]
-fn level(levels: u32, port: usize) -> Level {
-    if levels >> UNKNOWN_SHIFT >> port & 1 != 0 {
-        Level::Unknown
-    } else {
-        (levels >> port & 1 != 0).into()
-    }
 }

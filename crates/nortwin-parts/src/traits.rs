@@ -66,6 +66,8 @@ pub struct Traits {
     pub one_byte_ends_continuous_read: bool,
     /// Whether each subsector of the first and the last sector has a lock of its own.
     pub has_subsector_locks: bool,
+    /// Whether the RESET pin has a resistor inside the chip, so that it may be left open.
+    pub reset_has_pull_up: bool,
 }
 
 pub(crate) const PLAIN: Traits = Traits {
@@ -77,4 +79,5 @@ pub(crate) const PLAIN: Traits = Traits {
     register_write_outlasts_reset: false,
     one_byte_ends_continuous_read: false,
     has_subsector_locks: false,
+    reset_has_pull_up: false,
 };

@@ -302,8 +302,13 @@ const JV: Part = Part {
         stride: 0x1000,
         erases_together: false,
     }),
-    // §8.2.19 and §6.5
-    traits: Traits { suspend_shows_at_once: true, has_subsector_locks: true, ..PLAIN },
+    // §8.2.19, §6.5 and §6.4
+    traits: Traits {
+        suspend_shows_at_once: true,
+        has_subsector_locks: true,
+        reset_has_pull_up: true,
+        ..PLAIN
+    },
     control_pins: &[Pin::Q, Pin::W, Pin::Hold, Pin::Reset],
     // §9.6
     clocks: &[clock("FR", 133), clock("FR", 104).when(When::SupplyBelow(3000)), READ_CLOCK],
