@@ -1,5 +1,5 @@
 // The benchmark's baseline: about the least that answers READ. It has no other instruction, no
-// delay and no check.
+// check and, unless DELAYED is defined, no delay.
 module minimal_flash #(parameter IMAGE = "") (
     input  wire s_n,
     input  wire c,
@@ -24,7 +24,11 @@ module minimal_flash #(parameter IMAGE = "") (
         if (s_n) {driven, bits_out} <= 0;
         else if (bits_in[5] && command[31:24] == 8'h03) begin
             driven   <= 1;
+`ifdef DELAYED
+            level    <= #8 memory[command[15:0] + bits_out[18:3]][~bits_out[2:0]];
+`else
             level    <= memory[command[15:0] + bits_out[18:3]][~bits_out[2:0]];
+`endif
             bits_out <= bits_out + 1;
         end
 endmodule
