@@ -57,6 +57,7 @@ fn a_part_file_goes_wherever_a_name_does() {
     for (command, shown) in [
         ("parts b.toml", "16 MiB"),
         ("run a.nor --part b.toml --image a.bin --vcd a.vcd", "passed"),
+        ("check a.vcd --part b.toml", "passed"),
         ("id --programmer sim:part=b.toml,image=a.bin", "mx25l12835f"),
     ] {
         let outcome = run(nortwin().current_dir(&folder).args(command.split(' ')));

@@ -48,3 +48,15 @@ fn an_erase_past_the_end_wraps_with_a_warning_and_shows_as_it_was_sent() {
         assert!(run(&mut script(part, text)).stdout.contains(" 0x100000  busy"));
     }
 }
+
+#[test]
+fn hold_low_is_found_live_and_in_the_waveform() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut live = script("m25p64", "pin HOLD low\nrdsr");
+    let mut check = common::nortwin();
+    for command in [live.args(["--vcd", "a.vcd"]), check.args(["check", "a.vcd", "--part=m25p64"])]
+    {
+        let lines = run(command.current_dir(&folder).arg("--json")).assert_status(1).json();
+        assert!(findings(&lines).iter().any(|it| it.starts_with("error[held]")), "{lines:?}");
+    }
+}

@@ -130,6 +130,8 @@ fn the_same_text_is_the_same_part_however_it_is_saved() {
     assert!(std::ptr::eq(first, part_file::read(&utf16[..]).unwrap()));
     assert!(std::ptr::eq(first, part(&text.replace('\n', "\r\n"))));
     assert_eq!(part(&text.to_uppercase()).name(), "same");
+    let quoted = part("version = '1'\nlike = 'w25q32jv'\njedec_id = ['C2', '20', 0x18]");
+    assert_eq!(quoted.jedec_id(), [0xC2, 0x20, 0x18]);
     assert_ne!(first, part(&text.replace("8 Mbit", "2 MiB")));
 }
 

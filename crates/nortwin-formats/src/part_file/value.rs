@@ -78,9 +78,13 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn integer(&self, min: u32, max: u32) -> Result<u32, Error> {
-        let integer = self.value.get_ref().as_integer();
-        integer
-            .and_then(|integer| u32::from_str_radix(integer.as_str(), integer.radix()).ok())
+        let parsed = match self.value.get_ref() {
+            DeValue::Integer(integer) => {
+                u32::from_str_radix(integer.as_str(), integer.radix()).ok()
+            }
+            other => other.as_str().and_then(|text| text.trim().parse().ok()),
+        };
+        parsed
             .filter(|value| (min..=max).contains(value))
             .ok_or_else(|| self.is_not(&format!("a whole number from {min} to {max}")))
     }
@@ -96,7 +100,10 @@ impl<'a> Value<'a> {
 
     /// Hexadecimal in a string, a list of numbers, or one number.
     pub(super) fn bytes(&self) -> Result<Vec<u8>, Error> {
-        let byte = |item: &Self| Ok(item.integer(0, 0xFF)? as u8);
+        let byte = |item: &Self| match item.value.get_ref().is_str() {
+            true => item.exactly().map(|[byte]| byte),
+            false => Ok(item.integer(0, 0xFF)? as u8),
+        };
         match self.value.get_ref() {
             DeValue::Array(_) => self.list().iter().flatten().map(byte).collect(),
             DeValue::Integer(integer) if integer.radix() == 16 && integer.as_str().len() > 2 => {
