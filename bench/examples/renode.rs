@@ -3,8 +3,9 @@
 //! The firmware is `renode/tests/scenes.c`. It polls through a 64 KB erase of 1 s, and in the
 //! second scene then programs the block and reads it back. The whole run lasts from Renode's
 //! launch to the firmware's last line, and so includes the compiling of `NortwinFlash.cs`. The
-//! emulation lasts from the machine's start to that line. Each figure is the best of three runs
-//! in which the two flashes take turns.
+//! emulation lasts from the machine's start to that line. "Tuned" is with Renode's compiler
+//! cache on and a quantum of 1 ms, as docs/reference/renode.md advises. Each figure is the best of
+//! three runs in which the flashes take turns.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -15,19 +16,23 @@ use nortwin_bench::{Target, duration, row};
 
 const TWIN: &str = "include @renode/NortwinFlash.cs; $flash = @renode/tests/m25pe80.repl";
 const OWN: &str = "$flash = @renode/tests/own-flash.repl";
+// The scenes' numbers.
+const ERASE: u32 = 1;
+const REWRITE: u32 = 7;
 
 /// The seconds of the whole run, and of the emulation.
-fn run(root: &Path, flash: &str, scene: u32) -> [f64; 2] {
-    let scratch = tempfile::tempdir().expect("a temporary folder");
+fn run(root: &Path, home: &Path, setup: &str, scene: u32) -> [f64; 2] {
     let conda = root.join("target/conda/renode");
-    let commands = format!("{flash}; $scene = {scene}; include @renode/tests/bench.resc; start");
+    let commands = format!("{setup}; $scene = {scene}; include @renode/tests/bench.resc; start");
     let launch = Instant::now();
     let mut renode = Command::new(conda.join("bin/renode"))
         .args(["--console", "--disable-gui", "--plain", "--execute", &commands])
+        .arg("--config")
+        .arg(home.join("config"))
         .env("CONDA_PREFIX", &conda)
         .env("DOTNET_ROOT", conda.join("lib/dotnet"))
         .env("NORTWIN_LIBRARY", root.join("target/release/libnortwin_c.so"))
-        .envs(["XDG_CONFIG_HOME", "TMPDIR"].map(|name| (name, scratch.path())))
+        .envs(["XDG_CONFIG_HOME", "TMPDIR"].map(|name| (name, home)))
         .current_dir(root)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -58,22 +63,34 @@ fn main() {
         let status = Command::new(words[0]).args(&words[1..]).current_dir(&root).status();
         assert!(status.is_ok_and(|status| status.success()), "`{build}` failed");
     }
-    // Alone, the erase leaves a flash that is never busy next to nothing to emulate.
-    for (what, scene, emulation_target) in
-        [("a 1 s erase", 1, Target::None), ("rewriting 64 KB", 7, Target::AtMost(1.5))]
-    {
-        let mut best = [[f64::INFINITY; 2]; 2];
+    let homes = [false, true].map(|is_tuned| {
+        let home = tempfile::tempdir().expect("a temporary folder");
+        let config = format!("[general]\ncompiler-cache-enabled = {is_tuned}\n");
+        std::fs::write(home.path().join("config"), config).expect("room for a file");
+        home
+    });
+    let tuned = format!("{TWIN}; $quantum = \"0.001\"");
+    for (what, scene) in [("a 1 s erase", ERASE), ("rewriting 64 KB", REWRITE)] {
+        let mut best = [[f64::INFINITY; 2]; 3];
         for _ in 0..3 {
-            for (best, flash) in best.iter_mut().zip([TWIN, OWN]) {
-                let [whole, emulation] = run(&root, flash, scene);
+            let setups = [(OWN, &homes[0]), (TWIN, &homes[0]), (&tuned, &homes[1])];
+            for (best, (setup, home)) in best.iter_mut().zip(setups) {
+                let [whole, emulation] = run(&root, home.path(), setup, scene);
                 *best = [best[0].min(whole), best[1].min(emulation)];
             }
         }
-        let parts = [("the whole run", Target::AtMost(1.5)), ("the emulation", emulation_target)];
-        for (index, (part, target)) in parts.into_iter().enumerate() {
-            let [ours, own] = best.map(|seconds| seconds[index]);
-            let baseline = format!("{} on Renode's own flash", duration(own));
-            row(&format!("Renode, {what}: {part}"), duration(ours), baseline, ours / own, target);
+        // The erase alone leaves a flash that is never busy next to nothing to emulate.
+        let spans = &["the whole run", "the emulation"][..if scene == ERASE { 1 } else { 2 }];
+        for (settings, ours) in [("as installed", best[1]), ("tuned", best[2])] {
+            for ((span, ours), own) in spans.iter().zip(ours).zip(best[0]) {
+                row(
+                    &format!("Renode {settings}, {what}: {span}"),
+                    duration(ours),
+                    format!("{} on Renode's own flash", duration(own)),
+                    ours / own,
+                    Target::AtMost(1.5),
+                );
+            }
         }
     }
 }
