@@ -1,7 +1,7 @@
 //! The M25P16, M25P80 and M25PE40, in all that sets them apart from the first five parts. The
 //! figures are from Micron's datasheets.
 
-use nortwin::{Chip, M25P16, M25P80, M25PE40, Part, Time, Timing};
+use nortwin::{Chip, M25P16, M25P80, M25PE40, Part, Timing};
 
 use crate::rig::*;
 
@@ -44,7 +44,7 @@ fn each_bp_value_protects_from_its_sector_to_the_top() {
 #[test]
 fn cycle_times() {
     let m25p: &[&Part] = &[&M25P16, &M25P80];
-    let rows: [((&str, Time, Time), &[&Part]); 12] = [
+    let rows: [(_, &[&Part]); 12] = [
         (("02 000000 00*4", us(10), ms(5)), m25p),
         (("02 000000 00*9", us(40), ms(5)), m25p),
         (("02 000000 00*256", us(640), ms(5)), m25p),

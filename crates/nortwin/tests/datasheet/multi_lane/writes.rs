@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn each_erase_clears_its_aligned_block_and_no_more() {
-    let rows: [((&str, u32, u32), &[&Part]); 3] = [
+    let rows: [(_, &[&Part]); 3] = [
         (("20 02ABCD", 0x2_A000, 0x2_B000), &TEN),
         (("52 02ABCD", 0x2_8000, 0x3_0000), QUAD),
         (("D8 02ABCD", 0x2_0000, 0x3_0000), &TEN),
