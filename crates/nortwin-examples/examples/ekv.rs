@@ -61,7 +61,7 @@ impl Flash for Pages {
 
 struct Ekv(Database<Pages, NoopRawMutex>);
 
-/// It formats what it cannot mount, as ekv's own examples do.
+/// It formats what it cannot mount, as the docs of ekv's `mount` suggest.
 fn mount(twin: &Twin, magic_last: bool) -> Result<Ekv, Box<dyn Error>> {
     let database = Database::new(Pages(twin.clone(), magic_last), ekv::Config::default());
     match block_on(database.mount()) {

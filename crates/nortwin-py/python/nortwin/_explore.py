@@ -28,7 +28,9 @@ class Promises(Generic[Record]):
     promised when it returns.
     """
 
-    def __init__(self, set_record: Callable[[Record], None], set_step: Callable[[str], None] = lambda _: None) -> None:
+    def __init__(
+        self, set_record: Callable[[Record], None], set_step: Callable[[str], None] = lambda _: None
+    ) -> None:
         self._set_record = set_record
         self._set_step = set_step
 
@@ -171,8 +173,8 @@ class Explorer:
         The record is the latest one that the workload had set by the cut, or None before the first.
         A check fails by raising, by returning False, or by polling for ever; then this raises
         `Failure`. What the workload raises is passed on. Both run on this thread with their chip
-        attached, so `time.sleep` and spidev reach it. Under isolate they run in other processes, and
-        a workload that raises ends the run with a `RuntimeError`.
+        attached, so `time.sleep` and spidev reach it. Under isolate they run in other processes,
+        and a workload that raises ends the run with a `RuntimeError`.
         """
         __tracebackhide__ = True
         for code in (workload, check):
@@ -223,9 +225,7 @@ class Explorer:
         __tracebackhide__ = True
         attempts = _Attempts(self._isolate)
 
-        def call(
-            chip: Chip, store: Any, method: str, *arguments: object
-        ) -> tuple[str | None, Any]:
+        def call(chip: Chip, store: Any, method: str, *arguments: object) -> tuple[str | None, Any]:
             __tracebackhide__ = True
             if method == "mount":
                 return attempts.make(chip, lambda: mount(chip))
