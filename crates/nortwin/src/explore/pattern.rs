@@ -15,6 +15,10 @@ pub(super) fn pattern(message: &str) -> String {
         if first == '"' && follows(&pattern, &NAMED_THINGS) {
             len = quoted_len(rest);
             pattern.push('#');
+        } else if word == "b" && rest[1..].starts_with(['\'', '"']) {
+            // Python and Rust print bytes so, and some of them as letters.
+            len = 1 + quoted_len(&rest[1..]);
+            push_number(&mut pattern);
         } else if word.is_empty() || follows(&pattern, &SOURCE_ENDINGS) {
             pattern.push_str(&rest[..len]);
         } else if is_number(word) {
@@ -48,11 +52,11 @@ fn push_number(pattern: &mut String) {
 }
 
 fn quoted_len(text: &str) -> usize {
-    let mut is_escaped = true;
+    let (quote, mut is_escaped) = (text.chars().next(), true);
     let closes = |c| {
         let was_escaped = is_escaped;
         is_escaped = c == '\\' && !was_escaped;
-        c == '"' && !was_escaped
+        Some(c) == quote && !was_escaped
     };
     text.find(closes).map_or(text.len(), |at| at + 1)
 }
@@ -67,6 +71,7 @@ mod tests {
             ("saved 100 m, found 4286578687 m", "saved 7 m, found -1 m"),
             ("torn to FE at 0x0000F0", "torn to 7f at 0xabcdef"),
             ("sensor3 holds [1, 2, 3]", "sensor12 holds [255]"),
+            (r"assert b'\xfe' in b'\x00\'z'", r#"assert b"'" in b''"#),
             ("read DE AD 00, not 1.5", "read 4Fh, not 2"),
             (r#"the key "a\"b" is gone"#, r#"the key "größe" is gone"#),
         ] {
