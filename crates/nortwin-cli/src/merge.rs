@@ -12,6 +12,8 @@ use crate::output::OutputFile;
 /// Enough for a workload of ten million cycles.
 const MOST_BYTES: u64 = 1 << 30;
 
+type Render = fn(&Summary) -> String;
+
 #[derive(clap::Args)]
 #[command(after_help = "It exits with 1 if a cut failed, or if a shard is missing.")]
 pub(crate) struct Args {
@@ -32,7 +34,7 @@ pub(crate) fn main(args: Args) -> Result<Verdict, Failure> {
         whole.merge(read(path)?).map_err(|why| Failure::reading(path, why))?;
     }
     let mut taken: Vec<_> = args.shards.iter().map(PathBuf::as_path).collect();
-    let renderings: [(_, fn(&Summary) -> String); 2] =
+    let renderings: [(_, Render); 2] =
         [(&args.json, Summary::to_json), (&args.html, Summary::to_html)];
     let mut files = Vec::new();
     for (path, render) in renderings {
@@ -58,7 +60,7 @@ fn read(path: &Path) -> Result<Summary, Failure> {
         .map_err(|why| Failure::reading(path, why))?;
     match text.len() as u64 {
         0 => Err(Failure::reading(path, "it is empty, so its campaign did not run to the end")),
-        ..=MOST_BYTES => Summary::from_json(&text).map_err(|why| Failure::reading(path, why)),
+        1..=MOST_BYTES => Summary::from_json(&text).map_err(|why| Failure::reading(path, why)),
         _ => Err(Failure::reading(path, "it is larger than the limit of 1 GiB")),
     }
 }
