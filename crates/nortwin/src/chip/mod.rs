@@ -203,11 +203,13 @@ impl Chip {
     }
 
     /// How many cycles have started, without the work of [`stats`](Self::stats).
+    #[cfg(feature = "explore")]
     #[inline]
     pub(crate) fn cycles_started(&self) -> u64 {
         self.stats.cycles
     }
 
+    #[cfg(feature = "explore")]
     pub(crate) fn options(&self) -> &Options {
         &self.options
     }
