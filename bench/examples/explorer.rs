@@ -10,7 +10,7 @@
 //! - Cores: the same campaign with two threads, against all of it on the calling thread.
 //! - Isolation: the guide's C store with its bugs mended, held by `taskset` to two cores and to one.
 //! - Memory: the peak of a process that runs one campaign, at ten times the cuts.
-//! - Size: making and forking a blank W25Q256JV, against a W25Q80DV.
+//! - Size: making and forking a blank W25Q256JV, against the 2 MiB W25Q16JV of its family.
 
 use std::hint::black_box;
 use std::path::Path;
@@ -19,7 +19,7 @@ use std::process::Command;
 use embassy_futures::block_on;
 use embedded_storage_async::nor_flash::NorFlash;
 use nortwin::explore::{Explorer, Outcome, Promises, Report};
-use nortwin::{Chip, M25PE80, Part, Twin, W25Q80DV, W25Q256JV};
+use nortwin::{Chip, M25PE80, Part, Twin, W25Q16JV, W25Q256JV};
 use nortwin_bench::{Target, best_seconds, cost_of, duration, row};
 use nortwin_driver::AsyncFlash;
 use sequential_storage::cache::Cache;
@@ -159,8 +159,8 @@ fn growth() {
 
 fn size() {
     let compare = |what, time: &dyn Fn(&'static Part) -> f64| {
-        let (large, small) = (time(&W25Q256JV), time(&W25Q80DV));
-        let baseline = format!("{}, 1 MiB", duration(small));
+        let (large, small) = (time(&W25Q256JV), time(&W25Q16JV));
+        let baseline = format!("{}, 2 MiB", duration(small));
         row(what, duration(large), baseline, large / small, Target::AtMost(1.25));
     };
     compare("Making a blank 32 MiB chip", &|part| {
