@@ -170,7 +170,7 @@ static void bad_arguments_are_refused(NortwinChip *chip)
     REFUSED(nortwin_peek(chip, 0x100000, &byte, 1), NORTWIN_OUT_OF_RANGE, "0x100000");
     REFUSED(nortwin_load(chip, UINT32_MAX, &byte, 1), NORTWIN_OUT_OF_RANGE, "past the array");
     REFUSED(nortwin_set_clock_hz(chip, 0), NORTWIN_OUT_OF_RANGE, "1 Hz");
-    REFUSED(nortwin_set_pin(chip, 7, 0), NORTWIN_OUT_OF_RANGE, "NortwinPin");
+    REFUSED(nortwin_set_pin(chip, 8, 0), NORTWIN_OUT_OF_RANGE, "NortwinPin");
     REFUSED(nortwin_set_pin(chip, NORTWIN_PIN_W, -1), NORTWIN_OUT_OF_RANGE, "NortwinLevel");
     REFUSED(nortwin_set_pin(chip, NORTWIN_PIN_HOLD, 0), NORTWIN_INVALID_ARGUMENT, "no HOLD");
     REFUSED(nortwin_set_pin(chip, NORTWIN_PIN_TSL, 0), NORTWIN_INVALID_ARGUMENT, "no TSL");
