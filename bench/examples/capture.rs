@@ -16,9 +16,10 @@ use nortwin_bench::{Cost, Target, cost_of, duration, nortwin_binary, row};
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
-const MX25: &str = "spi:cs=CS#:clk=SCLK:mosi=MOSI:miso=MISO";
-const W25Q: &str = "spi:cs=CS:clk=CLK:mosi=MOSI:miso=MISO";
-const AT25: &str = "spi:cs=cs:clk=clk:mosi=mosi:miso=miso";
+// Our part for each chip, and sigrok's decoder for its channels.
+const MX25: (&str, &str) = ("mx25l1605d", "spi:cs=CS#:clk=SCLK:mosi=MOSI:miso=MISO");
+const W25Q: (&str, &str) = ("w25q80dv", "spi:cs=CS:clk=CLK:mosi=MOSI:miso=MISO");
+const AT25: (&str, &str) = ("generic", "spi:cs=cs:clk=clk:mosi=mosi:miso=miso");
 
 fn sample(name: &str) -> PathBuf {
     let folder = std::env::var_os("NORTWIN_CAPTURES").expect("$NORTWIN_CAPTURES");
@@ -30,14 +31,14 @@ fn best_of(rounds: u32, command: &Command) -> Cost {
     costs.min_by(|one, other| one.seconds.total_cmp(&other.seconds)).expect("one round or more")
 }
 
-fn ours(capture: &Path) -> Cost {
-    best_of(5, Command::new(nortwin_binary()).arg("check").arg(capture).args(["--part", "m25pe16"]))
+fn ours(capture: &Path, part: &str) -> Cost {
+    best_of(5, Command::new(nortwin_binary()).arg("check").arg(capture).args(["--part", part]))
 }
 
-fn compare(what: &str, capture: &Path, decoder: &str, target: f64) -> (Cost, Cost) {
+fn compare(what: &str, capture: &Path, (part, decoder): (&str, &str), target: f64) -> (Cost, Cost) {
     let mut sigrok = Command::new("sigrok-cli");
     sigrok.arg("-i").arg(capture).args(["-P", decoder, "-A", "spi=mosi-transfer:miso-transfer"]);
-    let (ours, theirs) = (ours(capture), best_of(2, &sigrok));
+    let (ours, theirs) = (ours(capture, part), best_of(2, &sigrok));
     let baseline = format!("sigrok-cli, {}", duration(theirs.seconds));
     let ratio = theirs.seconds / ours.seconds;
     row(
@@ -88,7 +89,7 @@ fn main() {
 
     let path = folder.path().join("repeated.sr");
     rewrite(&polls, &path, 10);
-    let tenfold = ours(&path);
+    let tenfold = ours(&path, W25Q.0);
     let what = "check, ten times 148,565 transactions";
     let (time, baseline) = (duration(tenfold.seconds), format!("once, {}", duration(once.seconds)));
     row(what, time, baseline, tenfold.seconds / once.seconds, Target::AtMost(12.0));

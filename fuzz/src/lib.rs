@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
-use nortwin::M25PE80;
+use nortwin::GENERIC;
 use nortwin::monitor::{Monitor, Record};
 use nortwin_formats::Error;
 use nortwin_formats::capture::{Capture, Options};
@@ -15,7 +15,7 @@ pub fn assert_printable(error: &Error) {
 
 /// Takes a file all the way through `nortwin check`'s reader and monitor.
 pub fn check_capture(file: &[u8]) {
-    let (mut monitor, mut latest) = (Monitor::new(&M25PE80), None);
+    let (mut monitor, mut latest) = (Monitor::new(&GENERIC), None);
     let take = |records: &[Record]| {
         for record in records {
             if let Record::Levels(time, _) | Record::Byte { time, .. } = *record {

@@ -233,3 +233,66 @@ fn a_pipe_gives_what_its_file_gives() {
         }
     }
 }
+
+#[test]
+fn a_waveform_on_several_lanes_gives_the_bytes_of_its_script() {
+    let text = "rdid\nrdsr\nspi 35 read 1\nwren\nspi 32 00 10 00 x4 DE AD BE EF\npoll\n\
+                spi 3B 00 10 00 dummy 8 x2 read 4\nspi 6B 00 10 00 dummy 8 x4 read 4\n\
+                spi BB x2 00 10 01 FF read 3\nspi EB x4 00 10 00 A0 dummy 4 read 4\n\
+                spi x4 00 10 02 FF dummy 4 read 2\nrdsr";
+    let folder = TempDir::new().unwrap();
+    let ran = transactions(&run(script("w25q32jv", text).arg("--json")));
+    let [image, redrawn] = ["seen.bin", "redrawn.vcd"].map(|name| folder.path().join(name));
+    let flags =
+        ["--json", "--extract", image.to_str().unwrap(), "--vcd", redrawn.to_str().unwrap()];
+    let checked = check(&waveform(&folder, "w25q32jv", text), &flags);
+    assert_eq!(transactions(checked.assert_status(0)), ran);
+    assert_eq!(fs::read(&image).unwrap()[0x1000..0x1005], [0xDE, 0xAD, 0xBE, 0xEF, 0xFF]);
+    assert_eq!(transactions(&check(&redrawn, &["--json"])), ran);
+}
+
+#[test]
+fn a_waveform_shows_what_hold_did() {
+    let folder = TempDir::new().unwrap();
+    for part in ["m25p64", "w25q128jv-im"] {
+        let capture = waveform(&folder, part, "rdsr\nspi 35 read 1\npin HOLD low\nrdsr");
+        assert_eq!(fs::read_to_string(&capture).unwrap().matches("\n1B\n").count(), 3 * 16);
+        assert!(check(&capture, &["--part", part]).assert_status(1).stdout.contains("error[held]"));
+    }
+}
+
+#[test]
+fn a_chip_that_we_lack_is_named_and_checked_as_generic() {
+    let folder = TempDir::new().unwrap();
+    let capture = table(
+        &folder,
+        &[(0, "9F 00 00 00", "FF C2 20 18"), (10, "03 00 00 00 00", "FF FF FF FF 12")],
+    );
+    let image = folder.path().join("seen.bin");
+    let said =
+        check(&capture, &["--extract", image.to_str().unwrap()]).assert_status(0).stdout.clone();
+    let words =
+        "Macronix, probably of 16 MiB; the nearest part is mx25l3233f. It is taken as generic";
+    assert!(said.contains(words), "{said}");
+    assert_eq!(fs::metadata(image).unwrap().len(), 16 << 20);
+    check(&capture, &["--part", "GENERIC"]).assert_status(0);
+    run(&mut script("generic", "rdid")).assert_status(2);
+}
+
+#[test]
+fn a_users_own_part_is_held_to_its_own_id_and_times() {
+    let folder = TempDir::new().unwrap();
+    let part = folder.path().join("board.toml");
+    fs::write(&part, "version = 1\nlike = \"w25q32jv\"\njedec_id = \"5E 40 16\"\n").unwrap();
+    let busy_at = |us| {
+        let rows = [
+            (0, "9F 00 00 00", "FF 5E 40 16"),
+            (10, "06", "FF"),
+            (20, "02 00 00 00 12", "FF"),
+            (us, "05 00", "FF 03"),
+        ];
+        check(&table(&folder, &rows), &["--part", part.to_str().unwrap()])
+    };
+    assert!(busy_at(2900).assert_status(0).stdout.contains("0 errors, 0 warnings"));
+    assert!(busy_at(3100).assert_status(1).stdout.contains("cycle-too-long"));
+}

@@ -8,17 +8,31 @@ use std::io::read_to_string;
 use std::path::Path;
 
 use common::{capture, nortwin, run, tool};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// The transactions and the summary.
 fn check(file: &Path, flags: &[&str]) -> (Vec<Value>, Value) {
-    let outcome =
-        run(nortwin().arg("check").arg(file).args(["--json", "--part", "m25pe16"]).args(flags));
+    let outcome = run(nortwin().arg("check").arg(file).arg("--json").args(flags));
     assert!(outcome.status < 2, "{}", outcome.stderr);
     let mut lines = outcome.json();
     let summary = lines.pop().unwrap();
     lines.retain(|line| line["type"] == "transaction");
     (lines, summary)
+}
+
+/// No error or warning, and no instruction that was not known.
+#[track_caller]
+fn assert_is_clean(transactions: &[Value], summary: &Value) {
+    assert_eq!(
+        [&summary["errors"], &summary["warnings"], &summary["ignored"]],
+        [0, 0, 0],
+        "{summary}"
+    );
+    for each in
+        transactions.iter().filter(|it| it["partial"] == false && it["clocks"].as_u64() > Some(2))
+    {
+        assert!(each["instruction"].is_string() && each["findings"] == json!([]), "{each}");
+    }
 }
 
 /// Compares every chip select with a row of the table beside the capture, and gives the summary.
@@ -39,7 +53,7 @@ fn assert_decodes(name: &str, file: &Path, sample_ns: u64) -> Value {
         assert_eq!(found["mosi"], mosi.replace(' ', ""), "{row}");
         assert_eq!(found["miso"], miso.replace(' ', ""), "{row}");
     }
-    assert_eq!(summary["errors"], 0);
+    assert_is_clean(&transactions, &summary);
     summary
 }
 
@@ -47,27 +61,84 @@ fn assert_session_decodes(name: &str, sample_ns: u64) -> Value {
     assert_decodes(name, &capture(&format!("sigrok/{name}.sr")), sample_ns)
 }
 
-// Where another vendor's chip answers RDID, the one warning says so.
-
 #[test]
-fn flashroms_probe_starts_inside_a_transaction() {
-    assert_eq!(assert_session_decodes("mx25l1605d_probe", 40)["warnings"], 1);
+fn flashroms_probe_of_an_mx25l1605d_gets_the_twins_answers() {
+    let summary = assert_session_decodes("mx25l1605d_probe", 40);
+    assert_eq!(summary["part"], "mx25l1605d");
+    assert_eq!(summary["instructions"], json!({ "RDID": 145, "RDSR": 1, "RES": 1, "REMS": 4 }));
 }
 
 #[test]
-fn flashroms_page_programs_are_clean() {
+fn flashroms_page_programs_are_clean_as_generic_and_as_their_part() {
     let summary = assert_session_decodes("mx25l1605d_write", 40);
-    assert_eq!([&summary["warnings"], &summary["instructions"]["PP"]], [0, 84]);
+    assert_eq!([&summary["part"], &summary["instructions"]["PP"]], [&json!("generic"), &json!(84)]);
+    let (transactions, summary) =
+        check(&capture("sigrok/mx25l1605d_write.sr"), &["--part", "mx25l1605d"]);
+    assert_is_clean(&transactions, &summary);
 }
 
 #[test]
-fn two_samples_a_clock_are_enough() {
-    assert_eq!(assert_session_decodes("w25q80d_chip_erase_and_writes", 100)["warnings"], 1);
+fn a_w25q80dv_is_clean_at_two_samples_a_clock() {
+    assert_eq!(assert_session_decodes("w25q80d_chip_erase_and_writes", 100)["part"], "w25q80dv");
 }
 
 #[test]
-fn a_gigabyte_with_glitches_has_no_error() {
-    assert_eq!(assert_session_decodes("adesto_at25sf041", 20)["warnings"], 1);
+fn a_gigabyte_of_an_adesto_chip_with_glitches_is_clean() {
+    let summary = assert_session_decodes("adesto_at25sf041", 20);
+    assert!(summary["part"] == "generic" && summary["remarks"].to_string().contains("Adesto"));
+}
+
+/// Checks a capture as generic, and gives what was extracted too.
+fn extract(name: &str, flags: &[&str]) -> (Vec<Value>, Value, Vec<u8>) {
+    let folder = tempfile::tempdir().unwrap();
+    let image = folder.path().join("seen.bin");
+    let (transactions, summary) =
+        check(&capture(name), &[flags, &["--extract", image.to_str().unwrap()]].concat());
+    assert_eq!([&summary["part"], &summary["errors"]], [&json!("generic"), &json!(0)]);
+    (transactions, summary, fs::read(image).unwrap())
+}
+
+#[test]
+fn a_dual_read_gives_what_sigroks_decoder_gives() {
+    let (transactions, summary, image) = extract("sigrok/fm25q32_dual_read.sr", &[]);
+    assert_is_clean(&transactions, &summary);
+    assert_eq!(image[0x10A0..][..4], [0x75, 0x6E, 0x74, 0x3D]);
+}
+
+#[test]
+fn a_quad_boot_with_spikes_gives_the_same_bootloader_as_a_dual_one() {
+    let unswapped = ["--io0", "IO1", "--io1", "IO0", "--io2", "IO3", "--io3", "IO2"];
+    let (_, summary, quad) = extract("sigrok/fm25q32_quad_boot.sr", &unswapped);
+    assert_eq!(summary["warnings"], 0);
+    let (.., dual) = extract("sigrok/fm25q32_dual_read.sr", &[]);
+    let text = &dual[0x10A0..][..16];
+    assert!(quad[0x1000..0x2000].windows(16).any(|bytes| bytes == text));
+
+    let (_, summary, _) = extract("sigrok/fm25q32_quad_boot.sr", &[]);
+    assert_eq!(summary["warnings"], 1, "the swapped lines");
+}
+
+#[test]
+fn a_boot_that_was_sampled_too_slowly_blames_nobody() {
+    let flags = ["--cs", "12_CMD", "--clk", "7_CLK", "--mosi", "9_SD1", "--miso", "8_SD0"];
+    let (transactions, summary, _) = extract("sigrok/fm25q32_undersampled_boot.sr", &flags);
+    assert_eq!(summary["warnings"], 0);
+    assert!(
+        transactions
+            .iter()
+            .flat_map(|it| it["findings"].as_array().unwrap())
+            .all(|it| it["side"] == "capture")
+    );
+}
+
+#[test]
+fn an_oscilloscopes_quad_reads_are_clean_although_d_floats_in_the_dummy_clocks() {
+    for part in ["generic", "w25q32jv"] {
+        let (transactions, summary) =
+            check(&capture("scope/quad_output_read.vcd.gz"), &["--part", part]);
+        assert_is_clean(&transactions, &summary);
+        assert_eq!(summary["instructions"], json!({ "READ": 1, "QREAD": 1136 }));
+    }
 }
 
 #[test]

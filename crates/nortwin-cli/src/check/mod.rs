@@ -75,6 +75,9 @@ pub(crate) fn main(args: Args) -> Result<Verdict, Failure> {
 
     let mut monitor = Monitor::new(part);
     monitor.set_observer(outputs.observer());
+    if matches!(format, Format::Vcd | Format::Fst | Format::TwinVcd) {
+        monitor.presume_power_up();
+    }
     if format == Format::TwinVcd {
         monitor.trust_edges();
         // A script's `wait ready` knows when the cycle ends with no poll, and its reads have no delay.

@@ -105,7 +105,12 @@ impl Flaws {
     pub(super) fn judge(&mut self, frame: &Frame) -> Shape {
         // Where clocks are being lost, an instruction of the right length may be only luck.
         let is_shaky = || self.is_at_limit(frame) && self.is_uneven(frame);
-        if self.doubted > 0 && (is_shaky() || !frame.makes_sense()) {
+        // A clock that is nearly the sample rate shows as a few slow ones.
+        let is_near = self.doubted > 0
+            || self.blurred.is_some()
+                && frame.glance.clocks > 0
+                && (frame.row.is_none() || self.is_at_limit(frame));
+        if is_near && (is_shaky() || !frame.makes_sense()) {
             count(&mut self.blurred, frame.start);
             Shape::Blurred
         } else if self.are_possible() && (1..=MOST_CLOCKS_OF_GLITCH).contains(&frame.glance.clocks)

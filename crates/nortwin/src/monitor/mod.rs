@@ -114,6 +114,12 @@ impl Monitor {
         self.follower.trusts_edges = true;
     }
 
+    /// If the capture is a simulation's and starts at time 0, takes the chip to have just been
+    /// powered up, so that WEL is 0 unless the chip shows otherwise. Call it before the first record.
+    pub fn presume_power_up(&mut self) {
+        self.follower.presumes_power_up = true;
+    }
+
     /// As [`Chip::allow`].
     pub fn allow(&mut self, rule: Rule) {
         self.follower.allow(rule);

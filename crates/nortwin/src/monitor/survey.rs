@@ -43,6 +43,7 @@ pub struct Survey {
     /// For MOSI and MISO.
     changes: [Changes; 2],
     clock_idles_high: bool,
+    was_hold_high: bool,
     part: Option<&'static Part>,
     edition_known: bool,
     foreign_id: Option<[u8; 3]>,
@@ -154,6 +155,7 @@ impl Survey {
             }
             self.begin();
             self.clock_idles_high = before.is_high(Line::Clk);
+            self.was_hold_high = levels.is_high(Line::Hold);
         }
         if levels.differs(before, Line::Wp) || levels.differs(before, Line::Hold) {
             for reading in self.frame.iter_mut().flatten() {
@@ -161,7 +163,7 @@ impl Survey {
             }
         }
         let (edge, high) = (levels.differs(before, Line::Clk), levels.is_high(Line::Clk));
-        if edge {
+        if edge && !self.is_id_held(levels, before) {
             self.clock(if high { RISING } else { FALLING }, DATA_LINES.map(|l| levels.is_high(l)));
         }
         if edge && !high {
@@ -182,6 +184,14 @@ impl Survey {
                 *count += 1;
             }
         }
+    }
+
+    /// Whether HOLD pauses an RDID, on which it is no data line.
+    fn is_id_held(&self, levels: Levels, before: Levels) -> bool {
+        let is_rdid = |head: &u64| head.to_be_bytes()[0] == Instruction::Rdid.opcode();
+        !(if self.resolution == Time::ZERO { before } else { levels }).is_high(Line::Hold)
+            && self.was_hold_high
+            && self.frame.is_some_and(|[rising, _]| rising.heads.iter().any(is_rdid))
     }
 
     fn begin(&mut self) {

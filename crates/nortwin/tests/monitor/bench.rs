@@ -153,3 +153,14 @@ impl Checked {
         self
     }
 }
+
+/// `PROPTEST_CASES` asks for a longer run.
+pub(crate) fn seeded(cases: u32) -> proptest::prelude::ProptestConfig {
+    let asked = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok());
+    proptest::prelude::ProptestConfig {
+        cases: asked.unwrap_or(cases),
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

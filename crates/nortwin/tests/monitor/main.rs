@@ -1,6 +1,11 @@
 //! The capture monitor, on waveforms that are drawn here.
 
 mod bench;
+mod lanes;
+mod live;
+mod makers;
+mod rig;
+mod silence;
 mod state;
 mod twin;
 mod wiring;

@@ -1,135 +1,204 @@
 //! The twin stands in for the real chip, in a state that the monitor is not told.
 
-use std::fmt;
-
 use nortwin::monitor::Side;
-use nortwin::{Chip, PARTS, Rule, Severity, Time, Timing};
+use nortwin::{
+    Action, Chip, Command, GENERIC, Instruction, PARTS, Part, Role, Rule, Severity, Time, Timing,
+};
 use proptest::prelude::*;
+use proptest::sample::Index;
 
-use crate::bench::{Bench, MS, US};
+use crate::bench::{MS, US, check};
+use crate::rig::Rig;
 
-#[derive(Clone)]
-enum Action {
-    Spi(Vec<u8>, usize),
+#[derive(Clone, Debug)]
+enum Deed {
+    /// One of the part's rows of a kind, after WREN or not, with an address and data.
+    Send(Kind, Index, bool, u32, Vec<u8>),
     Wait(u64),
     PollUntilReady,
 }
 
-impl fmt::Debug for Action {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Spi(sent, read) => f.write_str(&format!("{sent:02X?} and read {read}")),
-            Self::Wait(ns) => write!(f, "wait {}", Time::from_ns(*ns)),
-            Self::PollUntilReady => write!(f, "poll until ready"),
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Read,
+    ReadRegister,
+    Program,
+    Erase,
+    WriteRegisters,
+    Suspend,
+    Other,
+}
+
+fn kind_of(row: &Command) -> Option<Kind> {
+    Some(match row.action {
+        Action::NotModelled => return None,
+        Action::Read(nortwin::Space::Array | nortwin::Space::Otp) => Kind::Read,
+        Action::Read(nortwin::Space::Register(_)) => Kind::ReadRegister,
+        Action::WriteRegisters { .. } => Kind::WriteRegisters,
+        Action::Suspend | Action::Resume => Kind::Suspend,
+        // The masks of a whole chip take long to fill.
+        Action::EraseChip => Kind::Other,
+        action if action.programs() => Kind::Program,
+        action if action.erases() => Kind::Erase,
+        _ => Kind::Other,
+    })
+}
+
+fn deeds() -> impl Strategy<Value = Vec<Deed>> {
+    use Kind::*;
+    let kinds = &[
+        Read,
+        Read,
+        Read,
+        ReadRegister,
+        ReadRegister,
+        Program,
+        Program,
+        Erase,
+        WriteRegisters,
+        Suspend,
+        Other,
+        Other,
+    ][..];
+    let address =
+        (prop::sample::select(&[0, 0x1000, 0x0F_0000, 0xFF_0000][..]), 0_u32..2, 0_u32..2);
+    let send = (
+        prop::sample::select(kinds),
+        any::<Index>(),
+        prop::bool::weighted(0.9),
+        address,
+        prop::collection::vec(any::<u8>(), 1..5),
+    );
+    let waits = &[5 * US, 40 * US, 2 * MS, 8 * MS, 60 * MS, 6000 * MS][..];
+    let deed = prop_oneof![
+        6 => send.prop_map(|(kind, row, enables, (block, page, word), data)| {
+            Deed::Send(kind, row, enables, block | page << 8 | word << 1, data)
+        }),
+        1 => prop::sample::select(waits).prop_map(Deed::Wait),
+        3 => Just(Deed::PollUntilReady),
+    ];
+    prop::collection::vec(deed, 1..40)
+}
+
+fn perform(rig: &mut Rig, deed: &Deed, log: &mut Vec<String>) {
+    let part = rig.chip.part();
+    match deed {
+        Deed::Send(kind, row, enables, address, data) => {
+            let rows: Vec<_> = part.commands().filter(|row| kind_of(row) == Some(*kind)).collect();
+            let Some(&row) = rows.get(row.index(rows.len().max(1))) else { return };
+            let is_enabled = *enables && row.needs_write_enable;
+            let (least, most) = row.action.data_len();
+            let data: Vec<_> = data
+                .iter()
+                .copied()
+                .cycle()
+                .take((data.len() as u64).clamp(least, most) as usize)
+                .collect();
+            let address = address % part.size();
+            log.push(format!(
+                "{}{} {address:X} {data:02X?}",
+                if is_enabled { "+" } else { "" },
+                row.instruction
+            ));
+            if is_enabled {
+                rig.send(Instruction::Wren, 0, &[]);
+            } else if *enables && row.action == Action::Reset {
+                rig.send(Instruction::Rsten, 0, &[]);
+            }
+            if row.mode.is_some_and(|mode| mode.is_kept_by(0xA5)) && *enables {
+                rig.read_continuously(row, &[address, address ^ 0x100], data.len());
+            } else {
+                rig.send_row(row, address, &data);
+            }
+        }
+        Deed::Wait(ns) => {
+            log.push(format!("wait {}", Time::from_ns(*ns)));
+            rig.chip.advance(Time::from_ns(*ns));
+        }
+        Deed::PollUntilReady => {
+            log.push("poll".into());
+            rig.poll_until_ready();
         }
     }
 }
 
-fn actions() -> impl Strategy<Value = Vec<Action>> {
-    let address = || (prop::sample::select(&[0_u8, 0x0F, 0xFF][..]), 0_u8..2, 0_u8..4);
-    let with_address = |opcodes: &'static [u8], data_len: std::ops::Range<usize>, read: usize| {
-        (prop::sample::select(opcodes), address(), prop::collection::vec(any::<u8>(), data_len))
-            .prop_map(move |(opcode, (sector, page, byte), data)| {
-                Action::Spi([vec![opcode, sector, page, byte], data].concat(), read)
-            })
-    };
-    let plain = |opcodes: &'static [u8], read| {
-        prop::sample::select(opcodes).prop_map(move |opcode| Action::Spi(vec![opcode], read))
-    };
-    let waits = &[5 * US, 40 * US, 2 * MS, 8 * MS, 60 * MS, 6000 * MS][..];
-    let action = prop_oneof![
-        8 => plain(&[0x06], 0),
-        1 => plain(&[0x04, 0xB9, 0xAB, 0xAB, 0x60], 0),
-        4 => plain(&[0x05], 1),
-        1 => plain(&[0x9F], 3),
-        1 => any::<u8>().prop_map(|status| Action::Spi(vec![0x01, status], 0)),
-        4 => with_address(&[0x02, 0x02, 0x0A], 1..4, 0),
-        2 => with_address(&[0xDB, 0x20, 0xD8], 0..1, 0),
-        1 => with_address(&[0xE5], 1..2, 0),
-        1 => with_address(&[0xE8], 0..1, 1),
-        5 => with_address(&[0x03], 0..1, 4),
-        4 => prop::sample::select(waits).prop_map(Action::Wait),
-        4 => Just(Action::PollUntilReady),
-    ];
-    prop::collection::vec(action, 1..60)
-}
-
-fn perform(chip: &mut Chip, bench: &mut Bench, action: &Action) {
-    match action {
-        Action::Spi(sent, read) => {
-            let mosi = [&sent[..], &vec![0; *read]].concat();
-            let mut miso = mosi.clone();
-            // The chip's clock is the bench's, and so it keeps the bench's time.
-            chip.advance_to(Time::from_ns(bench.now_ns));
-            chip.select();
-            chip.advance(Time::from_ns(50));
-            chip.transfer(&mosi, &mut miso);
-            chip.advance(Time::from_ns(50));
-            chip.deselect();
-            bench.select().shift(&mosi, &miso).deselect();
-        }
-        Action::Wait(ns) => _ = bench.wait(*ns),
-        Action::PollUntilReady => {
-            perform(chip, bench, &Action::Spi(vec![0x05], 1));
-            let ready = chip.busy_until().map_or(0, |end| end.as_ns() as u64);
-            bench.now_ns = bench.now_ns.max(ready);
-            perform(chip, bench, &Action::Spi(vec![0x05], 1));
-        }
+/// A capture is taken to start with a chip that listens or says that it is busy, and outside the
+/// modes that no answer shows.
+fn settle(rig: &mut Rig, part: &Part) {
+    if rig.chip.is_asleep() {
+        rig.chip.wait_ready();
+        rig.send(Instruction::Rdp, 0, &[]);
+    }
+    if rig.chip.busy_until().is_none() || part.supports(Instruction::Enso) {
+        rig.chip.wait_ready();
+    }
+    if part.supports(Instruction::Esry) {
+        rig.send(Instruction::Wrdi, 0, &[]).send(Instruction::Dsry, 0, &[]);
+    }
+    if part.supports(Instruction::Exso) {
+        rig.send(Instruction::Exso, 0, &[]);
+    }
+    rig.start_capture();
+    if rig.chip.busy_until().is_some() {
+        rig.send(Instruction::Rdsr, 0, &[0]);
     }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 128,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::bench::seeded(256))]
 
     /// Whatever a host does, and whatever it did before the capture began.
     #[test]
     fn a_sound_chip_is_never_blamed_and_a_sound_host_neither(
-        part in prop::sample::select(&PARTS[..8]),
-        (slow, early_wel, pulled_up) in any::<(bool, bool, bool)>(),
-        before in actions(),
-        captured in actions(),
+        part in prop::sample::select(PARTS),
+        (slow, early_wel, resting) in any::<(bool, bool, Option<bool>)>(),
+        before in deeds(),
+        captured in deeds(),
     ) {
         let timing = if slow { Timing::Max } else { Timing::Typical };
-        let builder = Chip::builder(part).timing(timing).early_wel(early_wel);
-        let mut chip = builder.undriven(if pulled_up { 0xFF } else { 0 }).build();
-        chip.set_clock_hz(10_000_000).unwrap();
+        let mut chip = Chip::builder(part).timing(timing).early_wel(early_wel).build();
         chip.load(0, b"not blank").unwrap();
-        let mut bench = Bench::new();
-        before.iter().for_each(|action| perform(&mut chip, &mut bench, action));
-        bench.records.truncate(1);
-        chip.take_findings();
-        // A host that writes blindly is taken to know that the chip is listening.
-        if chip.is_asleep() {
-            perform(&mut chip, bench.wait(5 * US), &Action::Spi(vec![0xAB], 0));
-        }
-        bench.wait(30 * US);
-        if chip.busy_until().is_some() {
-            perform(&mut chip, &mut bench, &Action::Spi(vec![0x05], 1));
-        }
-        captured.iter().for_each(|action| perform(&mut chip, &mut bench, action));
+        let (mut rig, mut log) = (Rig::new(chip, resting), Vec::new());
+        before.iter().for_each(|deed| perform(&mut rig, deed, &mut log));
+        settle(&mut rig, part);
+        // Where nothing shows whether a write ran, the bits that were never read count as a new
+        // chip's, and so does a length at which reads wrap.
+        let layout = part.registers();
+        let hidden = layout.writable() & !0xFF | layout.mask(Role::ExtendedAddress) | layout.mask(Role::FourByte);
+        let is_unusual = (rig.chip.registers() ^ layout.delivered()) & hidden != 0
+            || rig.chip.suspended_cycle().is_some()
+            || log.iter().any(|line| line.starts_with("SBL "));
+        log.push("CAPTURE".into());
+        captured.iter().for_each(|deed| perform(&mut rig, deed, &mut log));
 
-        let conclusion = bench.check(part).conclusion;
-        let (found, real) = (conclusion.chip().findings(), chip.findings());
-        for finding in found.iter().filter(|finding| finding.severity > Severity::Note) {
-            // A capture that shows nothing cannot be told from one of a dead chip.
-            if finding.rule == Rule::NothingDecoded || finding.rule == Rule::NoAnswer && conclusion.is_q_still() {
-                continue;
+        let (real, log) = (rig.chip.findings().clone(), log.join("; "));
+        for checked_as in [&GENERIC, part] {
+            let conclusion = check(checked_as, &rig.records).conclusion;
+            for finding in conclusion.chip().findings().iter().filter(|it| it.severity > Severity::Note) {
+                let is_excused = match finding.rule {
+                    // A capture that shows nothing cannot be told from one of a dead chip.
+                    Rule::NothingDecoded => true,
+                    Rule::NoAnswer => conclusion.is_q_still() || real.errors() > 0,
+                    Rule::Protected if is_unusual => true,
+                    // IO3 was RESET, and nothing had shown that QE was 0.
+                    Rule::StatusMismatch if real.count(Rule::QuadNotEnabled) > 0 => true,
+                    // An instruction that a chip ignored for one reason may have had a second fault.
+                    rule => {
+                        let causes = real.count(rule) + real.count(Rule::LockedDown) + real.errors();
+                        causes > 0 && (Side::of(rule) == Side::Host || *checked_as == GENERIC)
+                    }
+                };
+                prop_assert!(is_excused, "{}\n{}\nand really:\n{}", log, finding, real);
             }
-            prop_assert_eq!(Side::of(finding.rule), Side::Host, "{}", finding);
-            // An instruction that a chip ignored for one reason may have had a second fault.
-            let is_real = real.count(finding.rule) + real.count(Rule::LockedDown) + real.errors() > 0;
-            prop_assert!(is_real, "{}\nand really:\n{}", finding, real);
-        }
-        if real.count(Rule::Busy) + real.count(Rule::Asleep) + real.count(Rule::Protected) == 0 {
-            chip.wait_ready();
-            let (image, extracted) = (chip.image(), conclusion.chip().image());
-            for range in conclusion.known().into_iter().map(|r| r.start as usize..r.end as usize) {
-                prop_assert!(image[range.clone()] == extracted[range.clone()], "{:X?}", range);
+            let is_plain = real.errors() + conclusion.chip().findings().errors() == 0;
+            if checked_as == part && is_plain && !is_unusual && rig.chip.suspended_cycle().is_none() {
+                rig.chip.wait_ready();
+                for range in conclusion.known() {
+                    let [mut held, mut extracted] = [(); 2].map(|()| vec![0; range.len()]);
+                    rig.chip.peek(range.start, &mut held).unwrap();
+                    conclusion.chip().peek(range.start, &mut extracted).unwrap();
+                    prop_assert!(held == extracted, "{}\n{:X?}", log, range);
+                }
             }
         }
     }

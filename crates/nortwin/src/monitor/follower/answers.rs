@@ -181,9 +181,12 @@ impl Follower {
     }
 
     pub(super) fn learn_identity(&mut self, id: [u8; 3]) {
+        // An output that comes too late for the clock is read one bit late.
+        let bits = |[maker, kind, size]: [u8; 3]| u32::from_be_bytes([0, maker, kind, size]);
+        let is_late = bits(id) & 0x7F_FFFF == bits(self.chip.part().jedec_id()) >> 1;
         if self.identity == Identity::Unseen && id == self.chip.part().jedec_id() {
             self.identity = Identity::OurPart;
-        } else if self.identity == Identity::Unseen && is_maker(id[0]) {
+        } else if self.identity == Identity::Unseen && is_maker(id[0]) && !is_late {
             self.become_other();
         }
     }

@@ -4,9 +4,10 @@
 //! are taken for the real chip's, and all others for the host's.
 
 use super::Follower;
+use crate::chip::Taken;
 use crate::monitor::frame::Frame;
 use crate::monitor::glance::clocks_of;
-use crate::monitor::pins::{C, IO, IO1, IO2, IO3, Pins, RESET, S, Step, VCC};
+use crate::monitor::pins::{C, IO, IO0, IO1, IO2, IO3, Pins, RESET, S, Step, VCC};
 use crate::{Io, Lanes, Level, Part, Pin, Role, Rule, Time, Transaction};
 
 pub(super) struct Edges {
@@ -159,6 +160,20 @@ impl Follower {
         }
     }
 
+    /// Whether the chip took an opcode for the address of a continued read. If so the host has one
+    /// lane, and has not let it go.
+    pub(super) fn is_opcode_misread(&mut self, frame: &Frame, taken: &Taken) -> bool {
+        let is_continued = taken.header_len < taken.framing.header_len();
+        let rests_high =
+            |index| frame.glance.byte_on(Lanes::Four, index).is_some_and(|it| it & 0xEE == 0xEE);
+        let is_misread = is_continued && self.visible_lanes == IO && (0..4).all(rests_high);
+        if is_misread {
+            self.edges.hosts |= IO0;
+            self.set_io(self.chip.now());
+        }
+        is_misread
+    }
+
     /// S has risen, and the host has the lines again.
     pub(super) fn play_after_deselect(&mut self, step: Option<Step>) {
         let was_wide = self.edges.hosts != ON_ONE_LANE;
@@ -196,7 +211,8 @@ impl Follower {
             if !self.edges.reset_fall_seen {
                 self.chip.allow(Rule::Trlrh);
             }
-            self.set_pin(time, Pin::Reset, self.edges.level(RESET));
+            // Some chips pull it up themselves.
+            self.set_pin(time, Pin::Reset, step.pins.is_high(RESET).into());
             self.chip.set_allowed(muted);
         }
         if self.edges.take(mask & IO, step.pins) {

@@ -96,7 +96,11 @@ impl Follower {
         } else if let Some(read) = self.read_being_continued(frame) {
             self.chip.modes_mut().continuous = Some(read);
             self.chip.assume(Role::QuadEnable, true);
-        } else if !frame.makes_sense() || frame.glance.changes(IO2 | IO3, 8) > 2 {
+        } else if !frame.makes_sense()
+            || !is_plain
+                && frame.row.is_none_or(|row| row.action.writes())
+                && frame.glance.changes(IO1, 8) > 1
+        {
             if !is_plain
                 && (frame.row.is_none()
                     || !self.manner.is_exact
@@ -133,7 +137,8 @@ impl Follower {
             self.chip.part().commands().find(is_it).filter(|row| self.keeps_reading(frame, row))
         };
         if frame.glance.changes(IO2 | IO3, 32) > 0 && is_wide(frame) {
-            return row(Lanes::Four);
+            // Noise on IO2 or IO3 alone does not make an opcode an address.
+            return row(Lanes::Four).filter(|_| frame.glance.changes(IO1, 8) > 0);
         }
         // Two lanes leave less to go by, so the frames after it must agree.
         let shows_lanes =

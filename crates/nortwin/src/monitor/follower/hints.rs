@@ -47,6 +47,11 @@ impl Follower {
         }
         diagnosis.id.into_iter().for_each(|id| self.learn_identity(id));
         self.chip.advance_to(diagnosis.first_time);
+        self.presumes_power_up &=
+            diagnosis.first_time == Time::ZERO && has_edges && !self.flaws.are_possible();
+        if self.presumes_power_up {
+            (self.known.wel, self.known.latches, self.known.is_assumed) = (true, true, true);
+        }
 
         if let Some(mode) = diagnosis.wrong_mode {
             let message = format!(

@@ -34,6 +34,8 @@ pub(super) struct Follower {
     pub(super) contents: Contents,
     pub(super) any_edition: bool,
     pub(super) trusts_edges: bool,
+    /// Until the first write, whose poll may show that the capture started later after all.
+    pub(super) presumes_power_up: bool,
     promises: Promises,
     known: Known,
     identity: Identity,
@@ -68,6 +70,7 @@ impl Follower {
             contents: Contents::new(part.size()),
             any_edition: false,
             trusts_edges: false,
+            presumes_power_up: false,
             promises: Promises::default(),
             known: Known::default(),
             identity: Identity::Unseen,

@@ -111,7 +111,7 @@ impl Follower {
             self.chip.set_clocks(frame.glance.clocks, frame.clock_hz.0);
         }
         let taken = self.chip.taken();
-        let is_seen = self.settle_hidden_lanes(&taken);
+        let is_seen = self.settle_hidden_lanes(&taken) && !self.is_opcode_misread(frame, &taken);
         if let Some(command) = taken.command.filter(|it| it.is_read() && taken.ignored.is_none()) {
             self.chip.go_back_to(frame.glance.opcode_time);
             self.hear_answer(frame, command, &taken, is_seen);

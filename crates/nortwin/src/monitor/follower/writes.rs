@@ -56,6 +56,9 @@ impl Follower {
         let is_idle = self.running.is_none() && frame.start >= self.doubt_until;
         let next_status = self.polls_ahead().next().map(|poll| poll.status).filter(|_| is_idle);
         let goes_busy = next_status.is_some_and(|status| status.wip());
+        if std::mem::take(&mut self.presumes_power_up) && goes_busy && self.known.is_assumed {
+            self.known.wel &= self.chip.status().wel();
+        }
         // Only a write of the registers changes the BP bits, so a later poll shows what they are now.
         if let Some(status) = next_status.filter(|_| !writes_registers) {
             let unsure = if self.known.is_assumed { u32::MAX } else { !self.known.proven };
