@@ -161,7 +161,7 @@ proptest! {
     /// Real traffic on every lane, with some of its records spoilt, dropped or repeated.
     #[test]
     fn a_spoilt_capture_does_no_harm(
-        part in prop::sample::select(&[&W25Q32JV, &W25Q128JV_IM, &nortwin::W25Q256JV, &nortwin::MX25L3233F, &nortwin::MX25L1605D, &nortwin::M25PE80_T7Y][..]),
+        part in prop::sample::select(vec![&W25Q32JV, &W25Q128JV_IM, &nortwin::W25Q256JV, &nortwin::MX25L3233F, &nortwin::MX25L1605D, &nortwin::M25PE80_T7Y]),
         rows in prop::collection::vec(any::<(Index, u32, u8)>(), 1..24),
         faults in prop::collection::vec(any::<(Index, u8, u8)>(), 0..24),
         sample_ns in 0_u64..64,

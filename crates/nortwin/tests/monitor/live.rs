@@ -58,9 +58,13 @@ fn spoil(changes: &mut Vec<Change>, place: Index, fault: &Fault) {
 }
 
 fn listed(findings: &Findings) -> Vec<String> {
-    let of_both = findings.iter().filter(|it| it.rule != Rule::Unseen);
-    of_both
-        .map(|it| format!("{} at {}, {} times: {}", it.rule, it.time, it.count, it.message))
+    // Only the live chip knows which lock it was that stopped a write.
+    let (refusals, others): (Vec<_>, _) =
+        findings.iter().partition(|it| it.rule == Rule::Protected);
+    let others = others.into_iter().filter(|it| it.rule != Rule::Unseen).map(ToString::to_string);
+    let first_refusal = refusals.first().map(|it| it.time);
+    others
+        .chain([format!("{} refusals from {first_refusal:?}", findings.count(Rule::Protected))])
         .collect()
 }
 

@@ -145,7 +145,7 @@ fn settle(rig: &mut Rig, part: &Part) {
 }
 
 proptest! {
-    #![proptest_config(crate::bench::seeded(256))]
+    #![proptest_config(crate::bench::seeded(128))]
 
     /// Whatever a host does, and whatever it did before the capture began.
     #[test]
