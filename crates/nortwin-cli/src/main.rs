@@ -18,7 +18,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::{Failure, Verdict};
 
-/// A software twin of the M25PE80, M25PE16 and M25P64 SPI NOR flash chips
+/// A software twin of SPI NOR flash chips: W25Q, MX25L, GD25Q, M25P and M25PE
 #[derive(Parser)]
 #[command(name = "nortwin", version, after_help = EXIT_STATUS)]
 struct Cli {

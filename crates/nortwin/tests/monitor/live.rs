@@ -71,7 +71,7 @@ fn listed(findings: &Findings) -> Vec<String> {
 proptest! {
     #![proptest_config(crate::bench::seeded(192))]
 
-    /// The host reads the registers first and polls each cycle, so that the capture shows the state.
+    /// The host reads the ID and the registers and polls each cycle, so that the capture shows the state.
     #[test]
     fn on_random_pin_traffic(
         part in prop::sample::select(PARTS),
@@ -81,7 +81,7 @@ proptest! {
         let is_followed = |row: &&Command| row.action != Action::NotModelled && row.instruction != Instruction::Esry;
         let rows: Vec<_> = part.commands().filter(is_followed).collect();
         let mut rig = Rig::new(Chip::new(part), None);
-        rig.send(Instruction::Wrdi, 0, &[]).read_registers();
+        rig.send(Instruction::Rdid, 0, &[0; 3]).send(Instruction::Wrdi, 0, &[]).read_registers();
         for (enables, row, address, data, faults) in &traffic {
             let row = *row.get(&rows);
             if *enables || row.action.writes() && faults.is_empty() {
