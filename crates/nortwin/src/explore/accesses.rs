@@ -20,6 +20,8 @@ enum Access {
     Erase(Range<u32>),
     /// A cycle that changes a register or the OTP area, by its instruction.
     Other(String),
+    /// A reset or a power cut of the check's own ended a cycle.
+    Interruption,
 }
 
 /// Each list is in order of address, and its ranges do not touch.
@@ -29,6 +31,8 @@ pub(super) struct Accesses {
     programmed: Vec<Range<u32>>,
     erased: Vec<Range<u32>>,
     other_cycles: BTreeSet<String>,
+    #[serde(default)]
+    pub(super) interrupted: bool,
 }
 
 impl Accesses {
@@ -43,6 +47,7 @@ impl Accesses {
                     Some(action) if action.programs() => Access::Program(cycle.range.clone()),
                     _ => Access::Erase(cycle.range.clone()),
                 },
+                Event::CycleEnded(cycle) if cycle.interrupted => Access::Interruption,
                 Event::BlockRead { address, len, .. } => Access::Read(address..address + len),
                 Event::Transaction(heard) if heard.ignored.is_none() => {
                     match (heard.instruction.and_then(action_of), heard.address) {
@@ -80,6 +85,7 @@ impl Accesses {
             Access::Program(range) => (&mut self.programmed, range),
             Access::Erase(range) => (&mut self.erased, range),
             Access::Other(instruction) => return self.other_cycles.insert(instruction),
+            Access::Interruption => return !std::mem::replace(&mut self.interrupted, true),
         };
         let first = ranges.partition_point(|range| range.end < new.start);
         let mut touched = first..ranges.partition_point(|range| range.start <= new.end);
@@ -118,6 +124,7 @@ impl fmt::Display for Accesses {
         let [read, programmed, erased] =
             [&self.read, &self.programmed, &self.erased].map(|ranges| describe(ranges));
         write!(f, "read {read}; programmed {programmed}; erased {erased}")?;
-        self.other_cycles.iter().try_for_each(|instruction| write!(f, "; ran {instruction}"))
+        self.other_cycles.iter().try_for_each(|instruction| write!(f, "; ran {instruction}"))?;
+        f.write_str(if self.interrupted { "; cut a cycle of its own short" } else { "" })
     }
 }

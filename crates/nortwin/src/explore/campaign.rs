@@ -25,17 +25,16 @@ use super::workers::Workers;
 use crate::Twin;
 use crate::hal::watchdog::Patience;
 
-pub(super) struct Campaign<'a, R, W> {
+/// It is boxed, so that a campaign is not compiled anew for each of a user's workloads.
+pub(super) type Workload<'a, R> = Box<dyn FnOnce(&Twin, &Promises<R>) -> Outcome + 'a>;
+
+pub(super) struct Campaign<'a, R> {
     pub(super) trials: &'a Trials<'a, R>,
     pub(super) shelf: Shelf<R>,
-    pub(super) workload: W,
+    pub(super) workload: Workload<'a, R>,
 }
 
-impl<R, W> Campaign<'_, R, W>
-where
-    R: Clone + Default + Send + Sync + 'static,
-    W: FnOnce(&Twin, &Promises<R>) -> Outcome,
-{
+impl<R: Clone + Default + Send + Sync + 'static> Campaign<'_, R> {
     fn twin(trials: &Trials<'_, R>) -> Twin {
         let options = trials.options;
         let patience =
@@ -127,6 +126,8 @@ where
         report.set_reached(timeline.reached());
         groups.sort_by_key(Group::rank);
         let mut results = Results::new(report, planned.timeline.with_results(timeline));
+        results.digest = planned.digest;
+        results.is_part = report.skipped > 0 || shard.1 > 1;
         for group in groups {
             let replay =
                 trials.replay((&group.job.site, group.again), &group.job.notes.record, false)?;

@@ -19,7 +19,8 @@ use crate::{Chip, Tearing};
 const CHECKS_IN_A_BATCH: usize = 16;
 const MOST_CUTS_IN_A_BATCH: usize = 256;
 
-/// Once a cut is entered in the ledger: the number of its kind of failure, if it failed.
+/// Once a cut is entered in the ledger: the number of its kind of failure, if it failed. It stays
+/// empty if the result holds for that cut alone.
 pub(super) type SharedResult = Arc<OnceLock<Option<usize>>>;
 
 pub(super) struct Job<R> {
@@ -62,6 +63,8 @@ pub(super) struct Planned {
     pub(super) cycles: u64,
     pub(super) cuts: u64,
     pub(super) timeline: Timeline,
+    /// Tells one workload from another, if a summary is to be written.
+    pub(super) digest: u64,
 }
 
 pub(super) struct Feed<R> {
@@ -86,7 +89,7 @@ impl<R> Feed<R> {
             repeats: None,
             batch: Batch { number: 0, jobs: Vec::new() },
             checks_in_batch: 0,
-            planned: Planned { choice, cycles: 0, cuts: 0, timeline },
+            planned: Planned { choice, cycles: 0, cuts: 0, timeline, digest: 0 },
         }
     }
 
@@ -99,6 +102,9 @@ impl<R> Feed<R> {
     ) -> io::Result<()> {
         let is_last = mark.moment == Moment::End;
         self.planned.cycles = self.planned.cycles.max(mark.cycle);
+        if mark.moment == Moment::Before && self.planned.timeline.has_tallies() {
+            self.planned.digest = mark.outage.digest(self.planned.digest);
+        }
         self.repeats.take_if(|(record, _)| !Arc::ptr_eq(record, &notes.record));
         for site in self.sites.at(mark) {
             let position = self.planned.cuts;

@@ -36,6 +36,9 @@ pub struct Kind {
     /// The cut's place among all that were planned.
     pub(super) position: u64,
     pub(super) all_policies: bool,
+    /// Whether cuts were left out, among which a milder one may fail this way.
+    #[serde(skip)]
+    pub(super) is_from_part: bool,
     pub(super) cuts: Vec<Shown>,
     pub(super) recovery: Accesses,
 }
@@ -99,6 +102,10 @@ impl Kind {
         let (tearing, any_chip) = (self.tearing, "nothing is torn, so this is a bug on any chip");
         match (self.all_policies, self.on_any_chip) {
             (true, true) => format!("the mildest policy that shows it is {tearing}: {any_chip}"),
+            (true, false) if self.is_from_part => format!(
+                "it rests on our model of {tearing} tearing, unless a milder cut that was left out \
+                 shows it too"
+            ),
             (true, false) => format!(
                 "the mildest policy that shows it is {tearing}: it rests on our model of torn data"
             ),

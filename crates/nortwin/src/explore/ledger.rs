@@ -1,12 +1,14 @@
 //! Adds the results up in the order of the cuts, whichever core finishes first.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use super::feed::{Batch, Ceiling, Job};
 use super::pattern::pattern;
 use super::point::{Point, harshness};
 use super::report::Report;
 use super::settings::Options;
+use super::site::Site;
 use super::timeline::Timeline;
 use super::trial::Verdict;
 
@@ -55,34 +57,53 @@ impl<R> Ledger<R> {
         }
     }
 
-    pub(super) fn enter(&mut self, mut batch: Batch<R>, verdicts: Verdicts) {
+    /// `try_now` checks a repeat whose first cut could not vouch for it after all.
+    pub(super) fn enter(
+        &mut self,
+        mut batch: Batch<R>,
+        verdicts: Verdicts,
+        try_now: impl Fn(&Job<R>) -> io::Result<Verdict>,
+    ) -> io::Result<()> {
         // A slow batch may keep many waiting, and their torn chips are large.
         batch.jobs.iter_mut().for_each(|job| job.torn = None);
         self.early.insert(batch.number, (batch.jobs, verdicts));
         while let Some((jobs, verdicts)) = self.early.remove(&self.next) {
             self.next += 1;
             for (job, verdict) in jobs.into_iter().zip(verdicts) {
-                if self.ceiling.admits(job.site.point.tearing) {
-                    self.enter_job(job, verdict);
+                if !self.ceiling.admits(job.site.point.tearing) {
+                    continue;
                 }
+                let site = job.site.clone();
+                let kind = match job.result.get() {
+                    Some(&kind) => {
+                        self.report.repeats += 1;
+                        kind
+                    }
+                    None => {
+                        let verdict = verdict.map_or_else(|| try_now(&job), Ok)?;
+                        self.enter_verdict(job, verdict)
+                    }
+                };
+                self.count(&site, kind);
             }
         }
+        Ok(())
     }
 
-    fn enter_job(&mut self, job: Job<R>, verdict: Option<Verdict>) {
-        let (site, result) = (job.site.clone(), job.result.clone());
-        self.report.repeats += u64::from(job.is_repeat);
-        let kind = *result.get_or_init(|| {
-            let verdict = verdict.expect("a cut that is needed and is no repeat has been checked");
-            self.report.recovery_cuts += verdict.recovery_cuts;
-            self.report.repeats += verdict.repeats;
-            let again = verdict.again.as_deref().and_then(Point::parse);
-            verdict.cause.map(|cause| {
-                self.classify(Group { pattern: pattern(&cause), count: 0, job, again, cause })
-            })
+    fn enter_verdict(&mut self, job: Job<R>, verdict: Verdict) -> Option<usize> {
+        self.report.recovery_cuts += verdict.recovery_cuts;
+        self.report.repeats += verdict.repeats;
+        let shared = (!verdict.has_interrupted && !job.is_repeat).then(|| job.result.clone());
+        let again = verdict.again.as_deref().and_then(Point::parse);
+        let kind = verdict.cause.map(|cause| {
+            self.classify(Group { pattern: pattern(&cause), count: 0, job, again, cause })
         });
+        shared.map_or(kind, |shared| *shared.get_or_init(|| kind))
+    }
+
+    fn count(&mut self, site: &Site, kind: Option<usize>) {
         self.report.cuts += 1;
-        self.timeline.note_tried(&site, kind.is_some());
+        self.timeline.note_tried(site, kind.is_some());
         let Some(kind) = kind else { return };
         self.report.failed += 1;
         if let Some(group) = self.groups.get_mut(kind) {

@@ -96,6 +96,7 @@ impl fmt::Display for Report {
         }
         match self.scope {
             Scope::Token => write!(f, "; only the cut that the token names was tried"),
+            _ if self.cycles == 0 => write!(f, "; the workload wrote nothing, so no write was cut"),
             _ if self.cuts < self.planned => self.write_share(f),
             _ => Ok(()),
         }

@@ -9,19 +9,22 @@ use super::report::{Report, Scope};
 use super::site::Site;
 use super::timeline::Tally;
 use super::trial::{Replay, Trials};
-use crate::Chip;
+use crate::{Chip, Tearing};
 
 pub(super) struct Results {
     pub(super) report: Report,
     pub(super) timeline: Vec<Tally>,
     pub(super) kinds: Vec<Kind>,
+    /// Whether a sample, a budget or a shard left cuts out.
+    pub(super) is_part: bool,
+    pub(super) digest: u64,
     /// The first kind's cuts with all their bytes, and the chip that they left.
     first: Option<(Vec<Cut>, Chip)>,
 }
 
 impl Results {
     pub(super) fn new(report: Report, timeline: Vec<Tally>) -> Self {
-        Self { report, timeline, kinds: Vec::new(), first: None }
+        Self { report, timeline, kinds: Vec::new(), is_part: false, digest: 0, first: None }
     }
 
     /// Adds a kind of failure, given what its example did when it was tried once more.
@@ -34,17 +37,20 @@ impl Results {
             Shown::new(cut, site.earlier.iter().map(name).collect())
         };
         let point = job.site.point;
+        let is_torn = sites.iter().any(Site::is_torn)
+            || recovery.interrupted && point.tearing != Tearing::Atomic;
         self.kinds.push(Kind {
             token: again.map_or_else(|| point.to_string(), |again| format!("{point}+{again}")),
             cause,
             count,
             tearing: point.tearing,
-            on_any_chip: !sites.iter().any(Site::is_torn),
+            on_any_chip: !is_torn,
             step: job.notes.step.as_deref().map(String::from),
             reproduced: passed.is_err_and(|cause| pattern(&cause) == group.pattern),
             pattern: group.pattern,
             position: job.position,
             all_policies: trials.options.all_policies && self.report.scope != Scope::Token,
+            is_from_part: self.is_part,
             cuts: cuts.iter().zip(&sites).map(show).collect(),
             recovery,
         });

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::campaign::Campaign;
+use super::campaign::{Campaign, Workload};
 use super::failure::Error;
 use super::guard::{self, Outcome};
 use super::journal::Shelf;
@@ -27,7 +27,7 @@ impl Explorer {
     where
         R: Clone + Default + Send + Sync + 'static,
     {
-        start(&self.options, Shelf::in_memory(), workload, &check)
+        start(&self.options, Shelf::in_memory(), Box::new(workload), &check)
     }
 
     /// Like [`run`](Self::run), for async code. It needs no executor of yours.
@@ -56,7 +56,7 @@ impl Explorer<Serialized> {
     where
         R: Clone + Default + Send + Sync + Serialize + DeserializeOwned + 'static,
     {
-        start(&self.options, Shelf::as_bytes(), workload, &check)
+        start(&self.options, Shelf::as_bytes(), Box::new(workload), &check)
     }
 
     /// Like `run`, for async code. It needs no executor of yours.
@@ -78,7 +78,7 @@ impl Explorer<Serialized> {
 pub(super) fn start<R: Clone + Default + Send + Sync + 'static>(
     options: &Options,
     shelf: Shelf<R>,
-    workload: impl FnOnce(&Twin, &Promises<R>) -> Outcome,
+    workload: Workload<'_, R>,
     check: Check<'_, R>,
 ) -> Result<Report, Error> {
     let token = options.replay.clone().or_else(|| variable("NORTWIN_REPLAY"));

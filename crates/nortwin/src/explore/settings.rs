@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::process::{self, Fork};
+use crate::hal::watchdog::Patience;
 use crate::{Chip, Tearing, Time};
 
 /// Runs a workload and checks what each power cut in it would leave; see the [module](super).
@@ -47,6 +48,10 @@ pub(super) struct Options {
 }
 
 impl Options {
+    pub(super) fn patience_of_check(&self) -> Patience {
+        Patience { calls: self.patience_calls, time: Some(self.patience_time), aloud: self.isolate }
+    }
+
     /// The policies to cut under, the mildest first.
     pub(super) fn policies(&self) -> Vec<Tearing> {
         let own = self.chip.options().tearing;

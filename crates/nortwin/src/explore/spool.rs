@@ -49,6 +49,11 @@ impl Write for Spool {
 }
 
 impl Spool {
+    pub(super) fn is_empty(&self) -> bool {
+        let contents = lock(&self.0);
+        contents.older.is_none() && contents.newer.is_empty()
+    }
+
     /// Passes each message to `receive`, from the first. It can be read again, but not added to.
     pub(super) fn read<T: DeserializeOwned>(
         &self,

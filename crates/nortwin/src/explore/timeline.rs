@@ -29,6 +29,10 @@ impl Timeline {
         Self { tallies: with_tallies.then(Vec::new), reached: Vec::new() }
     }
 
+    pub(super) fn has_tallies(&self) -> bool {
+        self.tallies.is_some()
+    }
+
     fn index(site: &Site) -> usize {
         (site.point.cycle as usize).saturating_sub(usize::from(site.point.moment != Moment::End))
     }

@@ -1,6 +1,6 @@
 //! One cut and its check, with the cuts of its recovery.
 
-use std::io;
+use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
@@ -14,8 +14,8 @@ use super::repeats::{Repeats, Seen};
 use super::runner::{Passed, Role, Runner};
 use super::settings::Options;
 use super::site::{Site, Sites};
-use super::spool::Spool;
-use crate::hal::watchdog::Patience;
+use super::spool::{Outlet, Spool};
+use crate::chip::state::watchers::Signal;
 use crate::{Chip, Twin};
 
 pub(super) type Check<'a, R> = &'a (dyn Fn(&Twin, &R) -> Outcome + Sync);
@@ -28,6 +28,8 @@ pub(super) struct Verdict {
     pub(super) again: Option<String>,
     pub(super) recovery_cuts: u64,
     pub(super) repeats: u64,
+    /// The check cut a cycle of its own short. How that tore depends on the cut's policy and seed.
+    pub(super) has_interrupted: bool,
 }
 
 /// One or two cuts, made again and watched.
@@ -39,7 +41,8 @@ pub(super) struct Replay {
 }
 
 enum Watch<'a> {
-    Nothing,
+    /// Only whether the check cuts a cycle of its own short.
+    Interruptions,
     Accesses,
     Cuts(&'a Plan),
 }
@@ -70,13 +73,10 @@ impl<R> Trials<'_, R> {
         role: Role,
     ) -> io::Result<(Passed, Spool)> {
         self.runner.run(role, |outlet| {
-            let Options { patience_calls: calls, patience_time, isolate: aloud, .. } =
-                *self.options;
-            let patience = Patience { calls, time: Some(patience_time), aloud };
-            let twin = watched(self.power_up(torn), patience);
+            let twin = watched(self.power_up(torn), self.options.patience_of_check());
             let check = || guarded(role == Role::Check, || (self.check)(&twin, record));
             match watch {
-                Watch::Nothing => {}
+                Watch::Interruptions => watch_interruptions(&mut twin.lock().chip, outlet),
                 Watch::Accesses => Accesses::watch(&mut twin.lock().chip, outlet),
                 Watch::Cuts(plan) => {
                     let notes = (&Promises::<()>::default(), &Shelf::as_bytes());
@@ -105,14 +105,16 @@ impl<R> Trials<'_, R> {
     }
 
     pub(super) fn trial(&self, site: &Site, torn: &Chip, record: &R) -> io::Result<Verdict> {
-        let check = |torn: &Chip| self.boot(torn, record, Watch::Nothing, Role::Check);
+        let check = |torn: &Chip| self.boot(torn, record, Watch::Interruptions, Role::Check);
         // A check that stalls may start cycles without end, so see it pass before marking them.
-        let mut verdict = Verdict { cause: check(torn)?.0.err(), ..Verdict::default() };
+        let (passed, interruptions) = check(torn)?;
+        let (cause, has_interrupted) = (passed.err(), !interruptions.is_empty());
+        let mut verdict = Verdict { cause, has_interrupted, ..Verdict::default() };
         if verdict.cause.is_some() || !self.options.recovery_cuts {
             return Ok(verdict);
         }
         let plan = Plan::new(&[site.point.tearing], self.options.moments, 1);
-        let mut repeats = self.options.skip_repeats.then(Repeats::new);
+        let mut repeats = (self.options.skip_repeats && !has_interrupted).then(Repeats::new);
         if let Some(repeats) = &mut repeats {
             repeats.look_up(site, &());
         }
@@ -162,4 +164,13 @@ impl<R> Trials<'_, R> {
         let (passed, accesses) = self.boot(&torn, record, Watch::Accesses, last)?;
         Ok(Replay { sites, passed, recovery: Accesses::read_from(&accesses) })
     }
+}
+
+fn watch_interruptions(chip: &mut Chip, mut outlet: Outlet) {
+    chip.set_probe(Some(Box::new(move |_, signal| {
+        if matches!(signal, Signal::CycleEnded { interrupted: true }) {
+            let _ = outlet.write_all(&[0]);
+        }
+        None
+    })));
 }

@@ -8,12 +8,12 @@ use std::sync::{Mutex, mpsc};
 
 use rayon::ThreadPoolBuilder;
 
-use super::feed::{Batch, Ceiling};
+use super::feed::{Batch, Ceiling, Job};
 use super::guard::lock;
 use super::ledger::{Ledger, Verdicts};
 use super::process::Child;
 use super::runner::{answer, read_answer};
-use super::trial::Trials;
+use super::trial::{Trials, Verdict};
 
 /// As much as a main thread has, since storage code likes large buffers on the stack.
 const STACK_BYTES: usize = 8 << 20;
@@ -25,6 +25,15 @@ pub(super) struct Workers<'a, R> {
 }
 
 impl<R: Send + Sync> Workers<'_, R> {
+    fn try_job(&self, job: &Job<R>) -> io::Result<Verdict> {
+        let torn = job.torn.clone().unwrap_or_else(|| job.site.tear().into());
+        self.trials.trial(&job.site, &torn, &job.notes.record)
+    }
+
+    fn enter(&self, batch: Batch<R>, verdicts: Verdicts) -> io::Result<()> {
+        lock(&self.ledger).enter(batch, verdicts, |job| self.try_job(job))
+    }
+
     fn judge(&self, batch: &Batch<R>) -> io::Result<Verdicts> {
         let (mut verdicts, own_ceiling) = (Vec::new(), Ceiling::new());
         for job in &batch.jobs {
@@ -33,8 +42,7 @@ impl<R: Send + Sync> Workers<'_, R> {
                 verdicts.push(None);
                 continue;
             }
-            let torn = job.torn.clone().unwrap_or_else(|| job.site.tear().into());
-            let verdict = self.trials.trial(&job.site, &torn, &job.notes.record)?;
+            let verdict = self.try_job(job)?;
             if verdict.cause.is_some() && !self.trials.options.keep_going {
                 own_ceiling.lower_to(tearing);
             }
@@ -45,8 +53,7 @@ impl<R: Send + Sync> Workers<'_, R> {
 
     pub(super) fn here(&self, batch: Batch<R>) -> io::Result<()> {
         let verdicts = self.judge(&batch)?;
-        lock(&self.ledger).enter(batch, verdicts);
-        Ok(())
+        self.enter(batch, verdicts)
     }
 
     /// Runs `feed` on this thread. It must drop its sender by the time that it returns.
@@ -107,7 +114,7 @@ impl<R: Send + Sync> Workers<'_, R> {
                 let lost = |how| io::Error::other(format!("a process of its own {how}"));
                 let (verdicts, pace) = read_answer(&ending.map_err(lost)?)?;
                 self.trials.runner.note_pace(pace);
-                lock(&self.ledger).enter(running.swap_remove(index).1, verdicts);
+                self.enter(running.swap_remove(index).1, verdicts)?;
             }
         }
         Ok(())

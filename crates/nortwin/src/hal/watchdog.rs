@@ -21,6 +21,9 @@ impl fmt::Display for Stalled {
 
 impl std::error::Error for Stalled {}
 
+/// An isolated workload that starts more cycles than this is taken to be endless.
+const MOST_CYCLES: u64 = 1_000_000;
+
 /// How long code may go on.
 #[derive(Clone, Copy)]
 pub(crate) struct Patience {
@@ -38,12 +41,13 @@ pub(crate) struct Watchdog {
     start: Time,
     last_call: Time,
     cycles: u64,
+    first_cycle: u64,
 }
 
 impl Watchdog {
     pub(crate) fn new(chip: &Chip, patience: Patience) -> Self {
         let (now, cycles) = (chip.now(), chip.cycles_started());
-        Self { patience, calls: 0, start: now, last_call: now, cycles }
+        Self { patience, calls: 0, start: now, last_call: now, cycles, first_cycle: cycles }
     }
 
     /// Adds calls that were answered without the chip.
@@ -59,6 +63,9 @@ impl Watchdog {
         match self.patience.time {
             Some(time) if chip.now() - self.start > time => {
                 self.stall(format!("still running after {time} of simulated time"));
+            }
+            None if self.patience.aloud && self.cycles > self.first_cycle + MOST_CYCLES => {
+                self.stall(format!("still running after {MOST_CYCLES} cycles"));
             }
             None if chip.cycles_started() != self.cycles => {
                 (self.calls, self.cycles) = (0, chip.cycles_started());

@@ -190,3 +190,36 @@ fn a_journal_too_long_for_memory_gives_the_same_result() {
     let explorer = explorer().tearing(Tearing::Atomic).on_calling_thread(true);
     assert_eq!(explorer.run(fill, latest_is_there).unwrap().cuts, 4501);
 }
+
+/// Every cut outside the cycle leaves one chip, but what the check makes of it depends on the policy.
+#[test]
+fn a_check_that_cuts_its_own_program_short_is_run_under_every_policy() {
+    let check = |twin: &nortwin::Twin, _: &()| {
+        start(twin, &[0x02, 0, 0, 0x80, 0]);
+        twin.with(|chip| {
+            chip.advance(nortwin::Time::from_us(12));
+            chip.power_off();
+            chip.power_on();
+            chip.wait_ready();
+        });
+        if [0, 0xFF].contains(&byte_at(twin, 0x80)) { Ok(()) } else { Err("torn".into()) }
+    };
+    let workload = |twin: &nortwin::Twin, _: &_| {
+        program(twin, 0, &[0xFF]);
+        Ok(())
+    };
+    let found = failure(explorer().all_policies(true).run(workload, check));
+    assert_eq!(
+        (found.kinds[0].tearing, found.kinds[0].on_any_chip),
+        (nortwin::Tearing::Random, false)
+    );
+}
+
+#[test]
+fn a_partial_run_does_not_claim_to_know_the_mildest_policy() {
+    let text = |explorer: nortwin::explore::Explorer| {
+        failure(explorer.all_policies(true).run(ten_programs, trusts_late_bytes)).to_string()
+    };
+    assert!(text(explorer()).contains("the mildest policy that shows it is random"));
+    assert!(text(explorer().sample(100)).contains("unless a milder cut that was left out"));
+}

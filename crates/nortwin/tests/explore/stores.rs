@@ -19,6 +19,7 @@ enum Fault {
     KeepsATemporary,
     TrustsTornRecords,
     WritesOverTornRecords,
+    HasRoomForOne,
 }
 
 /// A log of 16-byte records: a name, a length and the value, and then their complement.
@@ -85,6 +86,9 @@ impl Store for Log {
     fn write(&mut self, name: &str, value: &[u8]) -> Outcome {
         match self.fault {
             Fault::RemovesFirst => self.remove(name)?,
+            Fault::HasRoomForOne if self.values.keys().any(|&it| it != name.as_bytes()[0]) => {
+                return Err("no room".into());
+            }
             Fault::MakesEmptyFirst if !self.values.contains_key(&name.as_bytes()[0]) => {
                 self.log(name, 0, &[])?
             }
@@ -207,4 +211,55 @@ fn steps_that_make_no_sense_are_refused() {
     let error = as_key_values(Fault::None, steps().remove("a")).unwrap_err();
     assert_eq!(error.to_string(), "step 10 is to remove \"a\", which is not there by then");
     assert!(matches!(as_key_values(Fault::None, &Steps::new()), Err(explore::Error::Setting(_))));
+}
+
+/// It keeps what it has read in a global, which a boot would clear and a second mount does not.
+#[cfg(unix)]
+#[test]
+fn the_last_restart_has_fresh_globals_too() {
+    use std::sync::Mutex;
+    static REMEMBERED: Mutex<BTreeMap<u8, Vec<u8>>> = Mutex::new(BTreeMap::new());
+
+    struct Remembering(Log);
+    impl Store for Remembering {
+        fn read(&mut self, name: &str) -> Result<Option<Vec<u8>>, Box<dyn Error>> {
+            let remembered = REMEMBERED.lock().unwrap().get(&name.as_bytes()[0]).cloned();
+            Ok(remembered.or(self.0.read(name)?))
+        }
+
+        fn write(&mut self, name: &str, value: &[u8]) -> Outcome {
+            REMEMBERED.lock().unwrap().insert(name.as_bytes()[0], value.into());
+            self.0.write(name, value)
+        }
+    }
+    let mut steps = Steps::new();
+    steps.write("a", "one").write("b", "two").writes_after(1);
+    let run = |fault| {
+        let mount = |twin: &Twin| Log::mount(twin, fault).map(Remembering);
+        explorer().seeds(1).isolate(true).run_key_values(&steps, mount)
+    };
+    run(Fault::None).unwrap();
+    assert!(failure(run(Fault::WritesOverTornRecords)).cause.ends_with("gone at the next restart"));
+}
+
+#[test]
+fn the_writes_after_a_recovery_need_no_more_room_than_the_steps() {
+    let mut steps = Steps::new();
+    steps.write("a", "large").remove("a").write("b", "large").rename("b", "c").writes_after(5);
+    as_key_values(Fault::HasRoomForOne, &steps).unwrap();
+}
+
+#[test]
+fn steps_that_never_reach_the_explorers_chip_do_not_pass() {
+    let mount = |_: &Twin| Log::mount(&Twin::new(&nortwin::M25PE80), Fault::None);
+    let error = explorer().run_key_values(Steps::new().write("a", "one"), mount).unwrap_err();
+    assert!(error.to_string().contains("no program or erase on the explorer's chip"), "{error}");
+}
+
+#[test]
+fn findings_from_before_the_run_are_not_the_stores() {
+    let mut chip = nortwin::Chip::new(&nortwin::M25PE80);
+    chip.spi(&[0xC7], 0);
+    let mount = |twin: &Twin| Log::mount(twin, Fault::None);
+    explore::Explorer::new(chip).seeds(1).run_key_values(&steps(), mount).unwrap();
 }

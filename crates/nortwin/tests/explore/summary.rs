@@ -110,3 +110,22 @@ fn version_1_opens() {
     let summary = Summary::from_json(include_str!("campaign-v1.json")).unwrap();
     assert!(summary.to_string().contains("NORTWIN_REPLAY=67.after.a0"), "{summary}");
 }
+
+#[test]
+fn neither_a_shard_nor_a_replay_is_a_campaign_that_passed() {
+    for part in [explorer().budget(5).shard(1, 2), explorer().replay("1.before.r0")] {
+        let json = json_of(part);
+        assert!(
+            json.contains("\"passed\":false") && json.contains("\"failed\":0,\"skipped"),
+            "{json}"
+        );
+    }
+}
+
+#[test]
+fn shards_of_one_workload_on_different_chips_do_not_merge() {
+    let slow = nortwin::Chip::builder(&nortwin::M25PE80).timing(nortwin::Timing::Max).build();
+    let refusal =
+        summary_of(explorer().shard(1, 2)).merge(summary_of(Explorer::new(slow).shard(2, 2)));
+    assert!(refusal.unwrap_err().to_string().contains("workload is"));
+}

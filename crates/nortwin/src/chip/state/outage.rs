@@ -70,6 +70,14 @@ impl Outage {
         self.suspended.as_ref().map(|stopped| &stopped.job.cycle)
     }
 
+    /// Adds the options and the running cycle to an FNV-1a hash, the same on every platform.
+    pub(crate) fn digest(&self, so_far: u64) -> u64 {
+        let cycle = self.running.as_deref().map(WrittenCycle::of);
+        let bytes = postcard::to_allocvec(&(WrittenOptions::of(self.options), cycle));
+        let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3);
+        bytes.unwrap_or_default().into_iter().fold(so_far, mix)
+    }
+
     pub(crate) fn changes_since(&self, earlier: &Self) -> Result<Changes, String> {
         if self.part != earlier.part {
             return Err(format!("the {} was replaced by a {}", earlier.part, self.part));

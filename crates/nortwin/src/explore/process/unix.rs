@@ -35,6 +35,12 @@ pub(crate) fn is_being_debugged() -> bool {
     status.lines().filter_map(|line| line.strip_prefix("TracerPid:")).any(|id| id.trim() != "0")
 }
 
+/// Has this process killed a little after it has computed for that long.
+pub(crate) fn limit_cpu_time(time: Duration) {
+    let seconds = time.as_secs().saturating_add(2);
+    let _ = setrlimit(Resource::RLIMIT_CPU, seconds, seconds);
+}
+
 /// Dropping it kills the process.
 pub(crate) struct Child {
     /// Until it has been waited for.

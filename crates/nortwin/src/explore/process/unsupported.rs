@@ -19,6 +19,8 @@ pub(crate) fn is_being_debugged() -> bool {
     false
 }
 
+pub(crate) fn limit_cpu_time(_: Duration) {}
+
 pub(crate) struct Child {
     pub(crate) stream: Spool,
     pub(crate) has_streamed: bool,

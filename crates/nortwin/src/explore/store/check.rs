@@ -5,6 +5,7 @@ use std::error::Error as AnyError;
 
 use super::history::History;
 use super::interface::Store;
+use super::restart::Restart;
 use super::steps::{Step, Steps};
 use crate::Twin;
 use crate::explore::failure::Error;
@@ -80,6 +81,7 @@ type Mount<'a, S> = &'a (dyn Fn(&Twin) -> Result<S, Box<dyn AnyError>> + Sync);
 /// Its record is the number of the step under way: 0 in the first mount, and one past the last
 /// step at the end.
 struct Subject<'a, S> {
+    options: &'a Options,
     steps: &'a Steps,
     history: History<'a>,
     mount: Mount<'a, S>,
@@ -92,7 +94,7 @@ fn failed(what: impl std::fmt::Display) -> impl FnOnce(Box<dyn AnyError>) -> Str
 
 impl<'a, S: Store> Subject<'a, S> {
     fn explore(
-        options: &Options,
+        options: &'a Options,
         steps: &'a Steps,
         mount: Mount<'a, S>,
         has_files: bool,
@@ -101,8 +103,8 @@ impl<'a, S: Store> Subject<'a, S> {
             return Err(Error::Setting("there are no steps to run".into()));
         }
         let history = History::of(steps).map_err(Error::Setting)?;
-        let subject = Self { steps, history, mount, has_files };
-        let workload = |twin: &Twin, promises: &_| subject.workload(twin, promises);
+        let subject = Self { options, steps, history, mount, has_files };
+        let workload = Box::new(|twin: &Twin, promises: &_| subject.workload(twin, promises));
         start(options, Shelf::as_bytes(), workload, &|twin, &step| subject.check(twin, step))
     }
 
@@ -115,6 +117,11 @@ impl<'a, S: Store> Subject<'a, S> {
     }
 
     fn workload(&self, twin: &Twin, promises: &Promises<usize>) -> Outcome {
+        // Findings from setting the chip up are not the store's.
+        let cycles_before = twin.with(|chip| {
+            chip.take_findings();
+            chip.stats().cycles
+        });
         promises.step("the first mount");
         let mut store = self.mounted(twin)?;
         for (step, number) in self.steps.steps.iter().zip(1..) {
@@ -135,33 +142,40 @@ impl<'a, S: Store> Subject<'a, S> {
         }
         promises.set(self.steps.steps.len() + 1);
         promises.step("after the last");
+        let has_changes = self.steps.steps.iter().any(|step| !matches!(step, Step::Remount));
         match twin.findings() {
             findings if findings.errors() > 0 => {
                 Err(format!("the chip has findings:\n{findings}").into())
+            }
+            _ if has_changes && twin.with(|chip| chip.stats().cycles) == cycles_before => {
+                let why = "the steps started no program or erase on the explorer's chip. Use the \
+                           chip that mount is given";
+                Err(why.into())
             }
             _ => Ok(()),
         }
     }
 
     fn check(&self, twin: &Twin, step: usize) -> Outcome {
+        let boot = |twin: &Twin| {
+            let contents = self.contents(&mut self.mounted(twin)?)?;
+            Ok(Vec::from_iter(contents.into_values()))
+        };
+        let restart = (self.steps.writes_after > 0)
+            .then(|| Restart::prepare(self.options, twin, boot))
+            .transpose()?;
         let mut store = self.mounted(twin)?;
         let mut contents = self.contents(&mut store)?;
         self.compare(&contents, step)?;
         // What follows changes the store, so the promises would not hold after a cut in it.
         end_survey(twin);
-        if self.steps.writes_after == 0 {
-            return Ok(());
-        }
+        let Some(restart) = restart else { return Ok(()) };
         let written = self.write_more(&mut store, &mut contents, step)?;
         drop(store);
-        twin.with(|chip| {
-            chip.power_off();
-            chip.power_on();
-            chip.wait_ready();
-        });
-        let later = self.mounted(twin).and_then(|mut store| self.contents(&mut store));
+        let later = restart.run(twin);
         let later = later.map_err(|why| format!("at the restart after the recovery, {why}"))?;
-        let Some((name, found)) = later.iter().find(|(name, found)| contents[*name] != **found)
+        let Some(((name, _), found)) =
+            contents.iter().zip(later).find(|((_, due), found)| *due != found)
         else {
             return Ok(());
         };
@@ -240,34 +254,75 @@ impl<'a, S: Store> Subject<'a, S> {
         }
     }
 
-    /// Goes on with the workload's writes, round and round, and gives their names. It starts after
-    /// the step that was cut, since the same bytes again might mend what they had torn.
+    /// Goes on with the workload, round and round, and gives the names that it wrote. It starts after
+    /// a write that was cut, since the same bytes again might mend what they had torn. It never
+    /// has the store hold more than the workload did.
     fn write_more(
         &self,
         store: &mut S,
         contents: &mut Contents<'a>,
         step: usize,
     ) -> Result<BTreeSet<&'a str>, String> {
-        let (done, to_do) = self.steps.steps.split_at(step.min(self.steps.steps.len()));
-        let writes = to_do.iter().chain(done).filter_map(|step| match step {
-            Step::Write(name, value) | Step::Append(name, value) => Some((&name[..], value)),
-            _ => None,
-        });
-        let mut written = BTreeSet::new();
-        for (name, value) in writes.cycle().take(self.steps.writes_after) {
-            let mut value = value.clone();
-            // A write that changes nothing could be lost unseen.
-            if contents[name].as_ref() == Some(&value)
-                && let Some(last) = value.last_mut()
-            {
-                *last ^= 1;
+        let steps = &self.steps.steps[..];
+        let was_write = |index: &usize| steps.get(*index).is_some_and(|it| it.written().is_some());
+        let first = step.checked_sub(1).filter(|cut| !was_write(cut)).unwrap_or(step);
+        let to_do = steps.iter().skip(first).map(|step| (step, false));
+        let again = steps.iter().filter(|it| it.written().is_some()).map(|step| (step, true));
+        let (mut written, mut writes) = (BTreeSet::new(), 0);
+        for (step, is_again) in to_do.chain(again.cycle()) {
+            if writes == self.steps.writes_after {
+                break;
             }
-            store.write(name, &value).map_err(|error| {
-                failed(format_args!("after the recovery, writing {}", self.named(name)))(error)
-            })?;
-            contents.insert(name, Some(value));
-            written.insert(name);
+            let blame = |error| failed(format_args!("after the recovery, trying to {step}"))(error);
+            match (step, step.written()) {
+                (Step::Remove(name), _) if contents[&name[..]].is_some() => {
+                    store.remove(name).map_err(blame)?;
+                    contents.insert(name, None);
+                }
+                (Step::Rename(from, to), _) if contents[&from[..]].is_some() => {
+                    store.rename(from, to).map_err(blame)?;
+                    let value = contents.insert(from, None).flatten();
+                    contents.insert(to, value);
+                }
+                (_, Some(write)) => {
+                    let (name, value) = if is_again { within(contents, write) } else { write };
+                    self.write_anew(store, contents, name, value)?;
+                    written.insert(name);
+                    writes += 1;
+                }
+                _ => {}
+            }
         }
         Ok(written)
+    }
+
+    fn write_anew(
+        &self,
+        store: &mut S,
+        contents: &mut Contents<'a>,
+        name: &'a str,
+        value: &[u8],
+    ) -> Result<(), String> {
+        let mut value = value.to_vec();
+        // A write that changes nothing could be lost unseen.
+        if contents[name].as_ref() == Some(&value)
+            && let Some(last) = value.last_mut()
+        {
+            *last ^= 1;
+        }
+        store.write(name, &value).map_err(|error| {
+            failed(format_args!("after the recovery, writing {}", self.named(name)))(error)
+        })?;
+        contents.insert(name, Some(value));
+        Ok(())
+    }
+}
+
+/// The nearest write that takes no more room: one that replaces what is there, if anything is.
+fn within<'a>(contents: &Contents<'a>, (name, value): (&'a str, &'a [u8])) -> (&'a str, &'a [u8]) {
+    let own = contents.get_key_value(name).into_iter();
+    match own.chain(contents).find_map(|(&name, held)| Some((name, held.as_ref()?.len()))) {
+        Some((name, room)) => (name, &value[..value.len().min(room)]),
+        None => (name, value),
     }
 }

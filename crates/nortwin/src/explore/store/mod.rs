@@ -3,6 +3,7 @@
 mod check;
 mod history;
 mod interface;
+mod restart;
 mod steps;
 
 pub use interface::Store;

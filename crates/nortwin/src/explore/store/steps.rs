@@ -76,6 +76,15 @@ impl Steps {
     }
 }
 
+impl Step {
+    pub(super) fn written(&self) -> Option<(&str, &[u8])> {
+        match self {
+            Self::Write(name, value) | Self::Append(name, value) => Some((name, value)),
+            _ => None,
+        }
+    }
+}
+
 impl std::fmt::Display for Step {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let size = |value: &[u8]| crate::words::counted(value.len() as u64, "byte");

@@ -46,6 +46,9 @@ pub(super) struct Settings {
     cold_start: bool,
     replay: Option<String>,
     shard_count: u64,
+    /// A digest of the chip's options, and of each cycle's times and data.
+    #[serde(default)]
+    workload: String,
 }
 
 #[derive(Deserialize)]
@@ -76,17 +79,20 @@ impl Summary {
             cold_start: options.cold_start,
             replay,
             shard_count,
+            workload: format!("{:016x}", results.digest),
         };
-        Self(Document {
+        let mut document = Document {
             format: FORMAT.into(),
             version: VERSION,
-            passed: results.report.failed == 0,
+            passed: false,
             settings,
             shards: [shard].into(),
             report: results.report,
             kinds: results.kinds.clone(),
             timeline: std::mem::take(&mut results.timeline),
-        })
+        };
+        document.derive_the_rest();
+        Self(document)
     }
 
     /// Reads what [`to_json`](Self::to_json) wrote. The error gives the line and the cause.
@@ -164,9 +170,9 @@ impl Summary {
         Ok(())
     }
 
-    /// Whether no cut failed, and every shard is here.
+    /// Whether no cut failed, every shard is here, and it is no replay of one cut.
     pub fn passed(&self) -> bool {
-        self.0.report.failed == 0 && self.0.missing_shards().is_none()
+        self.0.passed
     }
 }
 
@@ -185,7 +191,10 @@ impl Settings {
 
 impl Document {
     fn derive_the_rest(&mut self) {
-        self.passed = self.report.failed == 0;
+        let has_all_shards = self.missing_shards().is_none();
+        self.passed = self.report.failed == 0 && has_all_shards && !self.settings.is_replay();
+        let is_part = self.report.skipped > 0 || !has_all_shards;
+        self.kinds.iter_mut().for_each(|kind| kind.is_from_part = is_part);
         self.report.set_reached(self.timeline.iter().map(|tally| tally.tried > 0));
         self.report.scope = match self.settings {
             Settings { replay: Some(_), .. } => Scope::Token,

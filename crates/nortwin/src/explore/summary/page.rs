@@ -45,7 +45,7 @@ impl Display for Page<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Document { settings, report, kinds, timeline, .. } = self.0;
         let (class, verdict) = match kinds.len() {
-            0 if report.cuts < report.planned || settings.is_replay() => {
+            0 if report.cuts < report.planned || report.cycles == 0 || settings.is_replay() => {
                 (PARTLY[0], "No failure in the cuts that were tried".into())
             }
             0 => (PASSED[0], "Every cut passed".into()),
