@@ -97,7 +97,7 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
         match self {
             Self::Spi(error) => write!(f, "the SPI device failed: {error:?}"),
             Self::NoChip => f.write_str("no chip answers; check its power, wiring and chip select"),
-            Self::UnknownChip(id) => write!(f, "no supported part has the JEDEC ID {}, and the chip has no SFDP tables that can be used", Id(*id)),
+            Self::UnknownChip(id) => write!(f, "the chip with the JEDEC ID {} is no supported part, and has no SFDP tables that can be used", Id(*id)),
             Self::WrongChip { expected, found } => {
                 let (found, wanted) = (Id(*found), Id(expected.jedec_id()));
                 write!(f, "the chip has the JEDEC ID {found}, but an {expected} has {wanted}")

@@ -57,13 +57,13 @@ impl Form {
         Self { opcode, address_len: 0, dummy_len: 0, switch: None }
     }
 
-    /// On a large part it takes the row's twin with a 4-byte address, which works in either mode.
+    /// On a part that is large or has two modes, it takes the row's twin with a 4-byte address, which works in either mode.
     /// A row without one needs 4-byte mode.
     pub(crate) fn of(part: &Part, mut row: &Command) -> Option<Self> {
         let mut switch = None;
         let follows_mode = row.address == Address::ByMode
             || matches!(row.more_dummy_clocks, Some((Role::FourByte, _)));
-        if follows_mode && part.size() > THREE_BYTE_REACH {
+        if follows_mode && (part.size() > THREE_BYTE_REACH || part.supports(En4b)) {
             let is_twin = |other: &&Command| {
                 let shape = |row: &Command| (row.action, row.dummy_clocks, row.data_lanes);
                 other.address == Address::Four && shape(other) == shape(row)
@@ -93,13 +93,14 @@ impl Form {
     #[inline]
     pub(crate) fn header(&self, address: u32) -> Header {
         let [a, b, c, d] = if self.address_len == 4 { address } else { address << 8 }.to_be_bytes();
-        Header { bytes: [self.opcode, a, b, c, d, 0, 0, 0], len: self.header_len() }
+        Header { bytes: [self.opcode, a, b, c, d, 0, 0, 0, 0, 0, 0, 0, 0], len: self.header_len() }
     }
 }
 
 /// An opcode with its address and dummy bytes.
 pub(crate) struct Header {
-    bytes: [u8; 8],
+    /// A user's own part may have 64 dummy clocks.
+    bytes: [u8; 13],
     len: usize,
 }
 

@@ -10,7 +10,7 @@ use nortwin_parts::{
 };
 
 use crate::error::{Error, Id};
-use crate::form::{Form, Switch};
+use crate::form::{Form, Switch, THREE_BYTE_REACH};
 use crate::sfdp::Sfdp;
 
 /// The erase instructions, from the smallest block to the largest.
@@ -149,6 +149,16 @@ impl Model {
         ERASES.iter().filter_map(|&erase| Some((erase, self.block_size(erase)?)))
     }
 
+    /// Whether a chip's own tables agree with this on its size and its erases. Above 16 MiB they
+    /// leave out an erase that has no 4-byte opcode.
+    pub(crate) fn erases_as(&self, described: &Self) -> bool {
+        let agrees = |erase| match described.block_size(erase) {
+            None if self.size() > THREE_BYTE_REACH => true,
+            size => size == self.block_size(erase),
+        };
+        self.size() == described.size() && [Sse, Be32k, Se].into_iter().all(agrees)
+    }
+
     /// The size of the smallest block that can be erased.
     pub fn smallest_erase_size(self) -> u32 {
         self.erases().next().map_or(SECTOR_SIZE, |(_, size)| size)
@@ -228,6 +238,7 @@ impl Model {
 
     /// The bytes before the data of a read, a program or an erase, for a host that queues its own
     /// transactions. There are none if the chip would have to change its address mode first.
+    #[doc(hidden)]
     pub fn header(
         &self,
         instruction: Instruction,

@@ -2,7 +2,7 @@
 
 use nortwin_parts::Instruction::{
     self, Be, Be32k, Dp, En4b, Ex4b, FastRead, FastRead4b, Pe, Pp, Pp4b, Rdid, Rdp, Rdsfdp, Rdsr,
-    Read, Read4b, Resume, Rst, Rsten, Se, Sse, Suspend, Wrdi, Wren,
+    Read, Read4b, Resume, Rst, Rsten, Se, Sse, Suspend, Wrdi, Wrear, Wren,
 };
 use nortwin_parts::{Limit, PAGE_SIZE, SECTOR_SIZE, Timing};
 
@@ -202,11 +202,12 @@ impl Sfdp {
             None if self.addressing == Addressing::ByMode => 2,
             None => 0,
         };
+        let has_extended_address = self.later.is_some_and(|[.., modes]| bits(modes, 16, 1) == 1);
         (ways_in != 0 && self.addressing != Addressing::Four).then_some(Switch {
             enter: const { En4b.opcode() },
             leave: Some(const { Ex4b.opcode() }),
             needs_write_enable: ways_in == 2,
-            write_extended_address: None,
+            write_extended_address: has_extended_address.then_some(const { Wrear.opcode() }),
         })
     }
 

@@ -65,17 +65,11 @@ impl Options {
 
 pub(super) fn run(target: &mut Target, options: &Options) -> Result<(), Failure> {
     let model = target.model();
+    let range = options.start().map(|start| checked_range(target, options, start)).transpose()?;
     if let Some(state) = options.block_locks {
         target.flash.use_block_locks(state == Switch::On)?;
     }
-    if let Some(start) = options.start() {
-        if model.registers().is_some_and(|layout| layout.mask(Role::BlockProtect) == 0) {
-            return Err(Failure::Input(format!("an {model} has no BP bits; use --lock or TSL")));
-        }
-        let range = match options.length {
-            None => start..model.size(),
-            length => span(model.size(), start, length)?,
-        };
+    if let Some(range) = range {
         match target.flash.protect(range.clone()) {
             Err(Error::NotProtectable | Error::OutOfRange { .. }) => {
                 return Err(unprotectable(model, target.flash.registers()?, &range));
@@ -99,8 +93,35 @@ pub(super) fn run(target: &mut Target, options: &Options) -> Result<(), Failure>
     report(target)
 }
 
-/// Lists the ranges that the table has at the end of the chip that was asked for.
-fn unprotectable(model: Model, registers: u32, asked: &Range<u32>) -> Failure {
+/// What the BP bits are to protect. It is refused before WPS changes, or the chip would be left open.
+fn checked_range(
+    target: &mut Target,
+    options: &Options,
+    start: u32,
+) -> Result<Range<u32>, Failure> {
+    let model = target.model();
+    if model.registers().is_some_and(|layout| layout.mask(Role::BlockProtect) == 0) {
+        return Err(Failure::Input(format!("an {model} has no BP bits; use --lock or TSL")));
+    } else if options.block_locks == Some(Switch::On) {
+        return Err(Failure::Input(
+            "with --block-locks on, the BP bits protect nothing; use --lock".into(),
+        ));
+    }
+    let range = match options.length {
+        None => start..model.size(),
+        length => span(model.size(), start, length)?,
+    };
+    if let Some(layout) = model.registers().filter(|_| options.block_locks.is_some()) {
+        let registers = target.flash.registers()? & !layout.mask(Role::BlockLocks);
+        if !range.is_empty() && !protectable(model, registers).contains(&range) {
+            return Err(unprotectable(model, registers, &range));
+        }
+    }
+    Ok(range)
+}
+
+/// The ranges that the table has, the shortest first.
+fn protectable(model: Model, registers: u32) -> Vec<Range<u32>> {
     let free = model.registers().map_or(0, |layout| {
         let roles = [Role::BlockProtect, Role::Bottom, Role::SmallSectors, Role::Complement];
         let mask = roles.into_iter().fold(0, |mask, role| mask | layout.mask(role));
@@ -111,6 +132,12 @@ fn unprotectable(model: Model, registers: u32, asked: &Range<u32>) -> Failure {
     ranges.retain(|range| !range.is_empty());
     ranges.sort_by_key(|range| (range.len(), range.start));
     ranges.dedup();
+    ranges
+}
+
+/// Lists those at the end of the chip that was asked for.
+fn unprotectable(model: Model, registers: u32, asked: &Range<u32>) -> Failure {
+    let ranges = protectable(model, registers);
     let list = |ends: Vec<u32>| {
         ends.iter().map(|end| format!("0x{end:06X}")).collect::<Vec<_>>().join(", ")
     };

@@ -171,3 +171,31 @@ fn a_one_time_tb_bit_is_never_set_and_qe_takes_the_w_pin_away() {
     socket.send(&[0x01, 0xC0]);
     assert!(socket.run("protect", 0).stdout.starts_with("status     C0\nCR         00\n"));
 }
+
+#[test]
+fn a_protect_that_is_refused_leaves_the_block_locks_in_force() {
+    let socket = Socket::new(&W25Q16JV);
+    socket.run("protect --block-locks on", 0);
+    socket.run("protect --block-locks off --offset 0x1234", 2);
+    assert_eq!(socket.read([0x15]), [0x64]);
+}
+
+#[test]
+fn an_own_parts_dummy_clocks_and_address_mode_are_heeded() {
+    let long_dummy = "like = 'w25q16jv'\n[commands]\nfast_read = { dummy_clocks = 64 }\n";
+    for (own, commands) in
+        [(long_dummy, &[][..]), ("like = 'w25q256jv'\nsize = '1 MiB'\n", &[0x11, 0x62])]
+    {
+        let socket = Socket::new(nortwin_formats::part_file::read(own.as_bytes()).unwrap());
+        if !commands.is_empty() {
+            socket.send(commands);
+            socket.power_cycle();
+        }
+        let mut expected = socket.image();
+        expected[0x100..0x105].copy_from_slice(b"hello");
+        socket.put("own.toml", own);
+        socket.put("a.bin", b"hello");
+        socket.run("write a.bin --offset 0x100 --part own.toml", 0);
+        assert!(socket.image() == expected, "{own}");
+    }
+}

@@ -200,7 +200,8 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
             } else {
                 self.execute(&write, Job::default()).await?;
             }
-            let checked = covered & layout.writable();
+            // An older chip with this ID may clear the bits of a register that it was not sent.
+            let checked = layout.writable() & !(pending & !covered);
             if self.register_bits(checked).await? != wanted & checked {
                 return Err(Error::Rejected { instruction: row.instruction, address: 0 });
             }

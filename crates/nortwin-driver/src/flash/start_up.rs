@@ -1,7 +1,7 @@
 //! Finding the chip in whatever state it was left, and telling what it is.
 
-use nortwin_parts::Instruction::{Crmr, Enso, Exso, Resume};
-use nortwin_parts::{Command, Continuous, Limit, Part, Role};
+use nortwin_parts::Instruction::{Crmr, Enso, Exso, Rdsfdp, Resume};
+use nortwin_parts::{Action, Command, Continuous, Limit, Part, Role, Space};
 
 use super::at_hand::AtHand;
 use super::bus::{Bus, BusAsync};
@@ -90,8 +90,19 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         }
         let found = found?;
         let model = match Model::among(config.candidates, found) {
-            Some(model) => model,
-            None => Model::described_by(bus.read_sfdp(found).await?),
+            Some(model) if !model.has(Rdsfdp) => model,
+            // Makers give one ID to several generations, on which an opcode may erase more.
+            by_id => {
+                let described = Model::described_by(bus.read_sfdp(found).await?);
+                match by_id {
+                    Some(model)
+                        if model.erases_as(&described) && bus.has_registers_of(&model).await? =>
+                    {
+                        model
+                    }
+                    _ => described,
+                }
+            }
         };
         bus.habits = Habits::of(&model);
         Self::take_over(bus, model, config).await
@@ -109,11 +120,24 @@ impl<SPI: SpiDevice, D: DelayNs> Flash<SPI, D> {
         }
         let mut flash =
             Self { bus, model, config, at_hand, rests_in_four_byte_mode: false, background: None };
-        flash.bus.mode = model.first().and_then(|part| Switch::between(part, Enso, Exso));
+        // SFDP has no word on secured OTP, nor in its first revision on suspending. A maker's other
+        // parts show how it does those.
+        let is_kin =
+            |part: &&Part| model.sfdp().is_some() && part.jedec_id()[0] == model.jedec_id()[0];
+        let kin = config.candidates.iter().copied().filter(is_kin);
+        let mut parts = model.first().into_iter().chain(kin.clone());
+        flash.bus.mode = parts.find_map(|part| Switch::between(part, Enso, Exso));
         flash.bus.leave_mode().await?;
 
-        if model.has(Resume) && flash.may_be_suspended().await? {
-            flash.bus.send(model.form(Resume)?, 0, &[]).await?;
+        let resumes =
+            match (model.form::<()>(Resume), kin.filter_map(|it| it.command(Resume)).next()) {
+                (Ok(form), _) => [Some(form.opcode), None],
+                (_, row) => [row.map(|row| row.opcode), row.and_then(|row| row.alias)],
+            };
+        if resumes[0].is_some() && flash.may_be_suspended().await? {
+            for opcode in resumes.into_iter().flatten() {
+                flash.bus.send(Form::bare(opcode), 0, &[]).await?;
+            }
             flash.bus.pause(model.limit_us(Limit::Sus)).await;
             flash.bus.expect_any_cycle();
             flash.bus.settle().await?;
@@ -162,6 +186,21 @@ impl<SPI: SpiDevice, D: DelayNs> Bus<SPI, D> {
         self.expect_any_cycle();
         self.settle().await?;
         self.jedec_id().await
+    }
+
+    /// A register that the chip lacks reads as FFh, which none with a reserved bit can hold.
+    async fn has_registers_of(&mut self, model: &Model) -> Result<bool, Error<SPI::Error>> {
+        let Some(part) = model.first() else { return Ok(true) };
+        let used = part.registers().fields().iter().fold(0, |all, field| all | field.mask);
+        for row in part.commands() {
+            if let Action::Read(Space::Register(index @ 1..4)) = row.action
+                && (used >> (8 * index)) as u8 != 0xFF
+                && self.receive_byte(Form::bare(row.opcode)).await? == 0xFF
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     async fn read_sfdp(&mut self, jedec_id: [u8; 3]) -> Result<Sfdp, Error<SPI::Error>> {

@@ -15,13 +15,21 @@ type Stranger = Flash<Meddler<Meddle>, Delay>;
 
 /// Each edit gives bytes to read at an SFDP address. Winbond's basic table is at 80h.
 fn probe(rig: &Rig, edits: &[(usize, &[u8])]) -> Result<Stranger, Error<ErrorKind>> {
+    probe_as(rig, |id| id[0] = 0x85, edits)
+}
+
+fn probe_as(
+    rig: &Rig,
+    change_id: fn(&mut [u8]),
+    edits: &[(usize, &[u8])],
+) -> Result<Stranger, Error<ErrorKind>> {
     let mut tables = rig.twin.with(|chip| chip.part().sfdp().to_vec());
     tables.resize(512, 0xFF);
     edits.iter().for_each(|(at, bytes)| tables[*at..][..bytes.len()].copy_from_slice(bytes));
     let meddle: Meddle = Box::new(move |twin, operations| {
         pass(twin, operations)?;
         match (opcode(operations), operations) {
-            (0x9F, [_, Operation::Read(id)]) => id[0] = 0x85,
+            (0x9F, [_, Operation::Read(id)]) => change_id(id),
             (0x5A, [Operation::Write(header), Operation::Read(bytes)]) => {
                 bytes.copy_from_slice(&tables[header[3].into()..][..bytes.len()]);
             }
@@ -144,4 +152,40 @@ fn tables_that_make_no_sense_are_refused() {
         let refused = probe(&Rig::new(&W25Q32JV), &[edit]).err();
         assert_eq!(refused, Some(Error::UnknownChip([0x85, 0x40, 0x16])), "{edit:X?}");
     }
+}
+
+/// Macronix's basic table is at 30h, and its second erase type, of 32 KiB, at 4Eh.
+#[test]
+fn a_chip_with_a_parts_id_and_other_tables_is_not_that_part() {
+    let rig = Rig::new(&MX25L3233F);
+    assert_eq!(probe_as(&rig, |_| {}, &[]).unwrap().model().part(), Some(&MX25L3233F));
+    let older = probe_as(&rig, |_| {}, &[(0x4E, &[0, 0xFF])]).unwrap().model();
+    assert_eq!((older.part(), older.erase_size(Be32k)), (None, None));
+    let oldest = probe_as(&rig, |_| {}, &[(0, &[0xFF; 8])]);
+    assert_eq!(oldest.err(), Some(Error::UnknownChip([0xC2, 0x20, 0x16])));
+}
+
+#[test]
+fn a_chip_with_a_parts_id_and_fewer_registers_is_not_that_part() {
+    let rig = Rig::new(&W25Q32JV);
+    let flash = rig.meddled(Config::new(), |twin, operations| match opcode(operations) {
+        0x15 => crate::rig::answer(0xFF, operations),
+        _ => pass(twin, operations),
+    });
+    assert_eq!((flash.model().part(), flash.model().size()), (None, 4 << 20));
+}
+
+#[test]
+fn a_makers_other_parts_show_how_to_leave_otp_mode_and_to_resume() {
+    let rig = Rig::new(&MX25L3233F);
+    rig.fill(0..0x2000, 0x11);
+    rig.spi(&[0x06], 0);
+    rig.spi(&[0x20, 0, 0x10, 0], 0);
+    rig.advance_us(1000);
+    rig.spi(&[0xB0], 0);
+    rig.advance_us(100);
+    rig.spi(&[0xB1], 0);
+    let (mut flash, mut read) = (probe_as(&rig, |id| id[1] = 0x25, &[]).unwrap(), [0; 2]);
+    flash.read(0xFFF, &mut read).unwrap();
+    assert_eq!((flash.model().part(), read), (None, [0x11, 0xFF]));
 }
