@@ -45,6 +45,7 @@ impl WholeFile {
     }
 
     /// The absolute path, with no links in it, of the file that writing to `path` makes or replaces.
+    #[doc(hidden)]
     pub fn target(path: impl AsRef<Path>) -> io::Result<PathBuf> {
         let mut path = std::path::absolute(path)?;
         for _ in 0..MAX_LINKS {
@@ -93,6 +94,7 @@ impl WholeFile {
     }
 
     /// Like [`commit`](Self::commit), but fails if a file has that name.
+    #[doc(hidden)]
     pub fn commit_new(self) -> io::Result<()> {
         let Some((draft, target)) = self.finish()? else { return Ok(()) };
         let _held = keep_chips_out(&target)?;

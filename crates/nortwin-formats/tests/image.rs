@@ -178,6 +178,22 @@ fn ti_txt_is_known_by_its_closing_q_however_far_off_that_is() {
     assert!(refusal(Readmemh, "@0\n01\nq").starts_with("line 3: 'q' is not"));
 }
 
+#[test]
+fn a_mistake_in_ti_txt_is_refused_and_does_not_make_it_raw_bytes() {
+    assert_eq!(open("fw.txt", "; title\n@10 # start\n64\nq\n").unwrap(), [(0x10, vec![0x64])]);
+    for (text, line) in [("@1000\n64 6G 74\nq\n", 2), ("title\n@1000\n64 61\nq\n", 1)] {
+        assert!(open("fw.txt", text).unwrap_err().to_string().contains(&format!("line {line}")));
+    }
+}
+
+#[test]
+fn each_of_two_joined_uf2_files_must_be_whole() {
+    let block = |address, number| uf2_block(0, address, [number, 2], 0, b"ab");
+    let blocks = [block(0, 0), block(2, 1), block(8, 0), block(10, 1)];
+    assert_eq!(open("fw.uf2", blocks.concat()).unwrap().len(), 2);
+    assert!(open("fw.uf2", blocks[..3].concat()).unwrap_err().message().contains("lacks number 1"));
+}
+
 /// A block as the UF2 specification lays it out.
 fn uf2_block(flags: u32, address: u32, place: [u32; 2], family: u32, data: &[u8]) -> Vec<u8> {
     let len = data.len() as u32;
@@ -231,6 +247,7 @@ fn a_file_that_seldom_belongs_on_a_chip_is_stored_as_it_is_with_a_note() {
         ("a.RPD", b"\xFF\x6A\xF7", Some("bit order")),
         ("a.bin.gz", b"\x1F\x8B\x08\0", Some("gzip")),
         ("a.bin", b"\xFD7zXZ\0", Some("xz")),
+        ("hex.bin", b":00000001FF\n", Some("looks like text")),
         ("lattice.bit", b"\xFF\0Part\0\xFF\xFF\xBD\xB3", None),
     ] {
         let (path, mut chip) = (folder.path().join(name), Chip::new(&M25PE80));

@@ -60,6 +60,15 @@ fn a_resized_part_is_as_its_sibling_of_that_size() {
     }
 }
 
+/// MX25L1605D Table 2: the rows between the top's series and the bottom's protect everything.
+#[test]
+fn a_smaller_part_has_no_row_that_protects_nothing() {
+    for size in ["512 KiB", "1 MiB"] {
+        let part = part(&format!("like = 'mx25l1605d'\nsize = '{size}'"));
+        assert!((1..16).all(|bp| !part.protected_by(bp << 2).is_empty()), "{size}");
+    }
+}
+
 #[test]
 fn every_part_works_at_every_size() {
     for like in PARTS {

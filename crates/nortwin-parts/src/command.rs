@@ -70,6 +70,7 @@ pub enum Continuous {
 
 impl Continuous {
     /// Whether this mode byte is one.
+    #[doc(hidden)]
     pub const fn is_kept_by(self, mode: u8) -> bool {
         match self {
             Self::Never => false,

@@ -73,7 +73,7 @@ impl Draft {
         if !size.is_power_of_two() || !(SECTOR_SIZE..=MAX_SIZE).contains(&size) {
             return Err(format!("a size is a power of two from 64 KiB to {} MiB", MAX_SIZE >> 20));
         }
-        if size > THREE_BYTES_REACH && !self.commands.iter().any(has_four_byte_address) {
+        if size > THREE_BYTES_REACH && !self.reaches_past_three_bytes() {
             let mut hint = PARTS.iter().filter(|part| part.commands().any(has_four_byte_address));
             return Err(format!(
                 "the {}'s 3-byte addresses reach only 16 MiB; start from a part with 4-byte \
@@ -100,6 +100,13 @@ impl Draft {
         Ok(())
     }
 
+    fn reaches_past_three_bytes(&self) -> bool {
+        use Instruction::*;
+        let has = |instruction| self.command(instruction).is_some();
+        let pairs = [(FastRead, FastRead4b), (Pp, Pp4b), (Sse, Sse4b), (Se, Se4b)];
+        has(En4b) || pairs.into_iter().all(|(short, long)| has(long) || !has(short))
+    }
+
     /// Every datasheet's rows double, from one sector or from as many as it takes for the last row
     /// but one to reach half of the array. Rows for small sectors stay as they are.
     fn scale_protection(&mut self, old_size: u32) {
@@ -112,6 +119,7 @@ impl Draft {
                 // Such a row leaves a fixed part of the top open.
                 Area::Bottom(len) => (kib + u32::from(len))
                     .checked_sub(old_kib)
+                    .filter(|&len| len > 0)
                     .and_then(|len| u16::try_from(len).ok())
                     .map_or(Area::All, Area::Bottom),
                 _ if doubled < kib => Area::Top(doubled as u16),

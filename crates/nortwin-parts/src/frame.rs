@@ -92,6 +92,7 @@ impl Framing {
 
     /// Whether every phase is on one lane.
     #[inline]
+    #[doc(hidden)]
     pub const fn is_plain(self) -> bool {
         matches!((self.header_lanes, self.data_lanes), (Lanes::One, Lanes::One))
     }

@@ -192,6 +192,7 @@ impl Part {
 
     /// The rules on which datasheets differ.
     #[inline]
+    #[doc(hidden)]
     pub const fn traits(&self) -> &Traits {
         &self.traits
     }
@@ -315,6 +316,7 @@ impl Part {
     }
 
     /// The highest clock at which every instruction works, whatever the conditions.
+    #[doc(hidden)]
     pub fn safe_clock_hz(&self) -> u32 {
         self.clocks.iter().map(Clock::hz).min().unwrap_or(u32::MAX)
     }
@@ -366,6 +368,7 @@ impl Part {
     }
 
     /// Whether [`limits`](Self::limits) gives other figures at some supplies than at others.
+    #[doc(hidden)]
     pub fn limits_depend_on_supply(&self) -> bool {
         self.limits.iter().any(|(when, _)| matches!(when, When::SupplyBelow(_)))
     }

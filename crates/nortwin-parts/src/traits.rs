@@ -37,6 +37,7 @@ impl Otp {
 /// What follows the three bytes of RDID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum AfterId {
     /// Nothing: Q floats.
     Nothing,
@@ -49,6 +50,7 @@ pub enum AfterId {
 /// Rules on which datasheets differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Traits {
     /// What follows the three bytes of RDID.
     pub after_id: AfterId,

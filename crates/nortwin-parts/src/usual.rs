@@ -163,6 +163,7 @@ const FOREIGN: [(u8, Action); 10] = [
 
 impl Action {
     /// What a host most likely wants with an opcode, going by the chips that have it.
+    #[doc(hidden)]
     pub fn meant_by(opcode: u8) -> Option<Self> {
         let foreign = FOREIGN.iter().find(|(each, _)| *each == opcode).map(|&(_, action)| action);
         foreign.or_else(|| {

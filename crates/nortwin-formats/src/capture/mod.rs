@@ -179,6 +179,7 @@ impl<'a> Capture<'a> {
 
     /// Whether the file says neither that it is a simulator's nor how fast it was sampled, so that
     /// the sample period is worked out from its edges.
+    #[doc(hidden)]
     pub fn is_rate_guessed(&self) -> bool {
         matches!(self.sampling, Sampling::Unstated { .. })
     }

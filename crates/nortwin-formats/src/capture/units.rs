@@ -13,6 +13,7 @@ pub fn parse_sample_rate(text: &str) -> Option<u64> {
 }
 
 /// Reads a unit of time such as `1ns`, `12.5 ns` or `us`, and gives it in femtoseconds.
+#[doc(hidden)]
 pub fn parse_time_unit(text: &str) -> Option<u64> {
     let (number, power) = split_unit(text.trim())?;
     let number = if number.is_empty() { 1.0 } else { number.parse::<f64>().ok()? };

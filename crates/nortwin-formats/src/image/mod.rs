@@ -43,6 +43,7 @@ pub fn load_file(path: impl AsRef<Path>, chip: &mut Chip) -> Result<(), Error> {
 }
 
 /// Like [`load_file`], and gives the image's [note](Image::note) for the caller to show.
+#[doc(hidden)]
 pub fn load_file_with_note(
     path: impl AsRef<Path>,
     chip: &mut Chip,

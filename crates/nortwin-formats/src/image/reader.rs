@@ -18,6 +18,8 @@ const MAX_LINE: usize = 128 << 20;
 /// How much of a file is looked at to tell its format.
 const HEAD: u64 = 16 << 10;
 
+const RECORDS_AS_RAW: &str = "it looks like text with addresses and data, and its name has it \
+                              stored as raw bytes; rename it, or name its format";
 const QUIT_OR_NAME: &str =
     "the q of TI-TXT (if it is `$readmemh` text or raw bytes, name it .mem or .bin)";
 
@@ -67,7 +69,8 @@ impl Reader {
     fn read_named(&self, mut input: impl Read, name: &Path) -> Result<Image, Error> {
         let mut head = Vec::new();
         input.by_ref().take(HEAD).read_to_end(&mut head)?;
-        let format = match (Format::of_extension(name), sniff(&head)) {
+        let sniffed = sniff(&head);
+        let format = match (Format::of_extension(name), sniffed) {
             (None, _) if head.starts_with(b"\x7FELF") => {
                 return Err(Error::new(
                     "this is an ELF file; make an image of it with `objcopy -O ihex`, or name it \
@@ -80,7 +83,10 @@ impl Reader {
             }
             (Some(Format::Raw), _) | (None, None) => {
                 let extension = name.extension().unwrap_or_default().to_ascii_lowercase();
+                let is_text =
+                    sniffed.is_some_and(|it| !matches!(it, Format::Readmemh | Format::Uf2));
                 let note = wrapping::note(&head, &extension.to_string_lossy());
+                let note = note.or_else(|| is_text.then(|| RECORDS_AS_RAW.into()));
                 let mut image = self.read(Cursor::new(head).chain(input), Format::Raw)?;
                 image.note = note;
                 return Ok(image);
@@ -158,5 +164,14 @@ fn sniff(head: &[u8]) -> Option<Format> {
         [b'S' | b's', digits @ ..] if all_hex(digits) => Some(Format::SRecord),
         _ => None,
     });
-    records.or_else(|| readmemh::resemblance(lines()))
+    let is_hex = |word: &[u8]| !word.is_empty() && word.iter().all(u8::is_ascii_hexdigit);
+    let has_section = || {
+        let text = lines().map(record::significant).take_while(|line| !line.contains(&0));
+        let text = text.filter(|line| !line.is_empty());
+        let is_section = |(address, data): (&[u8], &[u8])| {
+            address.strip_prefix(b"@").is_some_and(is_hex) && data.get(..2).is_some_and(is_hex)
+        };
+        text.clone().zip(text.skip(1)).any(is_section).then_some(Format::TiTxt)
+    };
+    records.or_else(|| readmemh::resemblance(lines())).or_else(has_section)
 }

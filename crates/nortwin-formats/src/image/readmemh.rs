@@ -80,6 +80,11 @@ impl Parser {
 
 impl LineParser for Parser {
     fn line(&mut self, mut line: &[u8], canvas: &mut Canvas) -> Result<(), Error> {
+        // TI-TXT has no comments, but people add them as they do to Intel HEX.
+        if !matches!(self.quit, Quit::Never) && !self.words.in_comment {
+            let comment = memchr::memchr3(b';', b'#', b'/', line).filter(|&at| line[at] != b'/');
+            line = &line[..comment.unwrap_or(line.len())];
+        }
         while let Some(word) = self.words.next(&mut line) {
             match word {
                 _ if self.has_quit => {

@@ -25,8 +25,9 @@ const RP2_ABSOLUTE_FAMILY: u32 = 0xE48B_FF57;
 #[derive(Default)]
 struct Parser {
     family: Option<u32>,
-    /// The block numbers seen, by the count that they give. Joined files have several counts.
-    seen: BTreeMap<u32, BTreeSet<u32>>,
+    /// The addresses seen under each block number, by the count that the blocks give. Joined files
+    /// have several counts, or several addresses for each number.
+    seen: BTreeMap<u32, BTreeMap<u32, BTreeSet<u32>>>,
 }
 
 pub(super) fn read(mut input: impl Read, canvas: &mut Canvas) -> Result<(), Error> {
@@ -69,7 +70,7 @@ impl Parser {
             return Ok(());
         }
         if flags & NOT_MAIN_FLASH != 0 {
-            self.seen.entry(count).or_default().insert(number);
+            self.seen.entry(count).or_default().entry(number).or_default().insert(address);
             return Ok(());
         } else if flags & FILE_CONTAINER != 0 {
             return Err(Error::new("it holds part of a named file, which has no flash address"));
@@ -85,13 +86,15 @@ impl Parser {
             )));
         }
         self.family = self.family.or(family);
-        self.seen.entry(count).or_default().insert(number);
+        self.seen.entry(count).or_default().entry(number).or_default().insert(address);
         canvas.put(address.into(), payload)
     }
 
     fn finish(self) -> Result<(), Error> {
         for (count, seen) in self.seen {
-            if let Some(number) = (0..count).find(|number| !seen.contains(number)) {
+            let files = seen.values().map(BTreeSet::len).max();
+            let is_short = |number: &u32| seen.get(number).map(BTreeSet::len) != files;
+            if let Some(number) = (0..count).find(is_short) {
                 return Err(Error::new(format!(
                     "it lacks number {number} of its {count} UF2 blocks, and may have been cut short"
                 )));

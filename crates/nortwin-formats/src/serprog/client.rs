@@ -111,6 +111,7 @@ impl<S: Read + Write> Client<S> {
 
     /// The most bytes of commands that may go out before an answer comes back. It is 0 if the
     /// programmer cannot wait by itself, so that each [`Operation::Delay`] costs a round trip.
+    #[doc(hidden)]
     pub fn timed_buffer(&self) -> usize {
         if self.can_wait() { self.buffer } else { 0 }
     }
