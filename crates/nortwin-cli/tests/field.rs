@@ -66,7 +66,7 @@ fn a_correct_host_is_not_blamed() {
 #[test]
 fn z_is_no_answer() {
     // The host began too soon after power-up, so its program is lost, and the chip was never busy.
-    check("floating_q.vcd.gz --part m25p64", 1, &["lost-write"]);
+    check("floating_q.vcd.gz --part m25p64", 1, &["no-answer", "lost-write"]);
 }
 
 #[test]

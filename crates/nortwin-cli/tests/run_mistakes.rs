@@ -60,3 +60,88 @@ fn hold_low_is_found_live_and_in_the_waveform() {
         assert!(findings(&lines).iter().any(|it| it.starts_with("error[held]")), "{lines:?}");
     }
 }
+
+/// The errors and warnings of a script, with `;` for its line ends.
+fn grave(part: &str, text: &str) -> Vec<String> {
+    let mut all = findings(&run(script(part, text.replace(';', "\n")).arg("--json")).json());
+    all.retain(|finding| !finding.starts_with("note"));
+    all
+}
+
+#[track_caller]
+fn assert_draws(part: &str, text: &str, start: &str, words: &str) {
+    let all = grave(part, text);
+    assert!(matches!(&all[..], [it] if it.starts_with(start) && it.contains(words)), "{all:?}");
+}
+
+#[test]
+fn a_mode_that_the_part_lacks_is_held_against_the_write_that_counts_on_it() {
+    let program = "wren; pp 0x10 AA; poll";
+    assert_draws(
+        "w25q128jv",
+        &format!("enso; {program}"),
+        "error[unknown-instruction]",
+        "Use PPSEC (42h)",
+    );
+    assert_draws(
+        "w25q128jv",
+        &format!("en4b; {program}"),
+        "warning[address-length]",
+        "no 4-byte mode",
+    );
+    assert!(grave("w25q128jv", &format!("en4b; ex4b; enso; exso; {program}")).is_empty());
+    for part in ["w25q80dv", "gd25q16c", "mx25l3233f"] {
+        assert_draws(part, "vwren; spi 31 02", "error[unknown-instruction]", "Use WRSR (01h)");
+    }
+}
+
+/// MX25L3233F §10-12: A0h, which keeps a Winbond chip reading, does not keep this one.
+#[test]
+fn a_read_cannot_be_continued_after_another_makers_mode_byte() {
+    let text = "register QE 1; qio_read 0 4 mode A0; qio_read continued 0 4 mode A0";
+    assert_draws("mx25l3233f", text, "error[wrong-lanes]", "not in continuous read");
+    assert!(grave("w25q128jv", "spi x4 FF FF FF FF").is_empty());
+    // GD25Q16C §7.24
+    assert!(grave("gd25q16c", "register QE 1; qio_word_read 0 2 mode A0; crmr; rdid").is_empty());
+}
+
+/// W25Q256JV §8.2.7
+#[test]
+fn a_top_byte_that_4_byte_mode_left_behind_is_a_warning() {
+    let leave = "en4b; read 0x1000000 1; ex4b";
+    assert_draws("w25q256jv", &format!("{leave}; wren; sse 0"), "warning[address-length]", "WREAR");
+    assert!(grave("w25q256jv", &format!("{leave}; wren; wrear 01; wren; sse 0")).is_empty());
+}
+
+#[test]
+fn a_suspended_erase_that_is_stored_torn_fails_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "wren\nsse 0\nwait 10ms\nsuspend";
+    run(&mut script("w25q16jv", text)).assert_status(0);
+    let stored = run(script("w25q16jv", text).arg("--image").arg(folder.path().join("chip.bin")));
+    assert!(stored.assert_status(1).stdout.contains("left suspended"), "{stored:?}");
+}
+
+#[test]
+fn the_waveform_of_a_lost_write_fails_as_its_run_did() {
+    let held = "rdid; pin HOLD low; wait 1us; wren; pp 0 AA";
+    for (part, text, rule) in [
+        ("w25q128jv-im", held, "held"),
+        ("w25q80dv", held, "held"),
+        ("gd25q16c", held, "held"),
+        ("mx25l3233f", held, "held"),
+        ("w25q128jv-im", "rdid; rdsr2; qread 0 4", "quad-not-enabled"),
+        ("w25q128jv", "rdid; dio_read 0 4 mode A0; wren; pp 0 AA", "continuous-read"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let vcd = folder.path().join("bus.vcd");
+        let live = run(script(part, text.replace(';', "\n")).arg("--vcd").arg(&vcd));
+        let checked = run(common::nortwin().arg("check").arg(&vcd));
+        for outcome in [live, checked] {
+            assert!(
+                outcome.assert_status(1).stdout.contains(&format!("error[{rule}]")),
+                "{outcome:?}"
+            );
+        }
+    }
+}

@@ -48,6 +48,7 @@ impl Measure {
 impl Finding {
     /// Counts `other` in with this finding, if it says the same but for a measured time or rate,
     /// and says whether it did. The message is then that of the worse measurement.
+    #[doc(hidden)]
     pub fn absorb(&mut self, other: &Self) -> bool {
         let is_same = (self.rule, self.severity) == (other.rule, other.severity)
             && match (self.measure, other.measure) {

@@ -55,6 +55,11 @@ impl Session {
     pub(super) fn finish(mut self) -> Result<Verdict, Failure> {
         // A stored chip goes on to the end of its cycle. The outputs end where the script does.
         let at_end = self.chip.fork();
+        let mut settled = at_end.fork();
+        settled.wait_ready();
+        if self.stored.has_file() && settled.suspended_cycle().is_some() {
+            self.outputs.fail("a program or erase was left suspended, and is torn in the image");
+        }
         self.stored.close(&mut self.chip)?;
         self.outputs.finish(at_end.now(), Some(&at_end))
     }

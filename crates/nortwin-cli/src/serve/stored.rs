@@ -33,6 +33,10 @@ impl Stored {
         Ok(Self(Some((file, path.to_owned()))))
     }
 
+    pub(crate) fn has_file(&self) -> bool {
+        self.0.is_some()
+    }
+
     /// Stores the cycles that have ended.
     pub(crate) fn store(&mut self, chip: &Chip) -> Result<(), Failure> {
         let Some((file, path)) = &mut self.0 else { return Ok(()) };

@@ -91,7 +91,8 @@ impl Chip {
             Space::Array if self.suspended.is_some() => self.check_read_of_suspended_block(),
             _ => {}
         }
-        if command.is_word_aligned && self.selection.whole_address().is_some_and(|it| it & 1 != 0) {
+        let is_odd = || self.selection.whole_address().is_some_and(|it| it & 1 != 0);
+        if command.is_word_aligned && read > 0 && is_odd() {
             let message =
                 format!("{} must have an even address; bit 0 had no effect.", self.subject());
             self.report(Rule::ReservedBits, self.own_section(), message);

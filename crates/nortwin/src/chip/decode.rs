@@ -319,6 +319,7 @@ impl Chip {
         if self.selection.framing.address_len == 4 && self.has(Role::FourByte) {
             // W25Q256JV §8.2.7
             self.set_extended_address((sent >> 24) as u8);
+            self.history.is_top_byte_left_over = true;
         }
         if command.wraps && self.modes.wrap_len != 0 {
             self.selection.window = u32::from(self.modes.wrap_len) - 1;

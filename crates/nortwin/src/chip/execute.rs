@@ -207,7 +207,8 @@ impl Chip {
             Action::Set(mode, on) => self.set_mode(mode, on),
             Action::WriteRegisters { first, most } => self.write_registers(command, first, most)?,
             Action::WriteExtendedAddress => {
-                self.set_extended_address(self.selection.operands as u8)
+                self.set_extended_address(self.selection.operands as u8);
+                self.history.is_top_byte_left_over = false;
             }
             Action::LockOtp => self.lock_otp(command),
             Action::WriteLockRegister => self.write_lock_register(),

@@ -1,7 +1,7 @@
 //! An opcode that the part lacks: how much it matters, and what to send in its place.
 
 use super::Chip;
-use crate::{Action, Command, Instruction, PAGE_SIZE, Rule, Severity, Space, Topic};
+use crate::{Action, Command, Instruction, Mode, PAGE_SIZE, Rule, Severity, Space, Topic};
 
 /// An opcode and three address bytes.
 const LEAST_READ_HEADER: u64 = 4;
@@ -13,11 +13,24 @@ impl Chip {
         let is_it =
             |other: &&Instruction| other.opcode() == opcode && Some(other.usual().action) == meant;
         let lack = match Instruction::ALL.iter().find(is_it) {
+            Some(other) if part.supports(*other) => {
+                format!("it is {other} on other parts, but the {part} has another opcode for that.")
+            }
             Some(other) => format!("it is {other} on other parts, but the {part} has no {other}."),
             None => format!("the {part} has no such instruction."),
         };
+        let wants_volatile_write =
+            self.modes.volatile_write || self.history.lacking_mode == Some(Mode::VolatileWrite);
+        let is_enabled = |action| {
+            self.status().wel()
+                || wants_volatile_write && matches!(action, Action::WriteRegisters { .. })
+        };
         let (severity, advice) = match meant.filter(|_| !self.history.is_part_in_doubt) {
-            Some(action) if action.writes() && self.status().wel() => {
+            Some(Action::Set(mode @ (Mode::FourByte | Mode::Otp | Mode::VolatileWrite), on)) => {
+                self.history.lacking_mode = on.then_some(mode);
+                (Severity::Note, String::new())
+            }
+            Some(action) if action.writes() && is_enabled(action) => {
                 // Nothing is lost by failing to unlock what has no locks.
                 let is_harmless = action == Action::Lock(false);
                 let severity = if is_harmless { Severity::Warning } else { Severity::Error };
@@ -42,6 +55,35 @@ impl Chip {
         };
         let message = format!("{} was ignored: {lack}{advice}", self.subject());
         self.report_as(Rule::UnknownInstruction, severity, Topic::Instructions, message);
+    }
+
+    /// A program or an erase is about to start, after the host asked for a mode that the part lacks.
+    #[cold]
+    pub(super) fn explain_lacking_mode(&mut self, mode: Mode) {
+        let (subject, part) = (self.subject(), self.part);
+        match mode {
+            // The host may have seen that the mode did not start, and gone on with three bytes.
+            Mode::FourByte => {
+                let message = format!(
+                    "{subject} came after EN4B (B7h), and the {part} has no 4-byte mode. It took a \
+                     fourth address byte, if there was one, for data. Send three."
+                );
+                self.report_as(Rule::AddressLength, Severity::Warning, self.own_section(), message);
+            }
+            Mode::Otp => {
+                let advice = match part.command(Instruction::Ppsec) {
+                    Some(row) => format!("Use {} ({:02X}h).", row.instruction, row.opcode),
+                    None => "It has no OTP area.".into(),
+                };
+                let message = format!(
+                    "{subject} went to the array: the {part} has no ENSO (B1h), which came before \
+                     it. {advice}"
+                );
+                let topic = Topic::Instructions;
+                self.report_as(Rule::UnknownInstruction, Severity::Error, topic, message);
+            }
+            _ => self.history.lacking_mode = None,
+        }
     }
 
     /// How to get a write done that the part has no such opcode for.

@@ -46,6 +46,7 @@ impl Chip {
 
     /// The host of the byte-level bus begins to read.
     pub(super) fn note_reading(&mut self) {
+        self.host.has_read |= self.host.lanes != Lanes::One;
         if self.selection.phase != Phase::Opcode && self.host.read_from.is_none() {
             let data_starts = self.selection.clocks_of(self.selection.header_len());
             self.host.read_from = Some(self.selection.clocks() as i64 - data_starts as i64);
@@ -68,7 +69,9 @@ impl Chip {
         if self.selection.is_continued && self.judge_continued() || is_ignored {
             return;
         }
-        if self.selection.command.is_some_and(|command| command.action == Action::Nothing) {
+        // Ones on every lane end continuous read, and a host that then reads meant something else.
+        let reads_wide = self.host.wrong_lanes.is_some() && self.host.has_read;
+        if self.does_nothing() && !reads_wide {
             return;
         }
         if let Some((host, chip)) = self.host.wrong_lanes {
@@ -125,11 +128,16 @@ impl Chip {
         }
     }
 
+    fn does_nothing(&self) -> bool {
+        self.selection.command.is_some_and(|command| command.action == Action::Nothing)
+    }
+
     fn report_wrong_lanes(&mut self, host: Lanes, chip: Lanes) {
-        if self.selection.command.is_none() {
+        if self.selection.command.is_none() || self.does_nothing() {
             let message = format!(
                 "The host sent an opcode on {}, and the chip reads opcodes from IO0 alone. Send \
-                 the opcode on 1 lane.",
+                 the opcode on 1 lane. If this was to continue a read, the chip is not in continuous \
+                 read: check the mode byte of the read before it.",
                 lanes(host)
             );
             return self.report(Rule::WrongLanes, Topic::Instructions, message);
@@ -216,9 +224,11 @@ impl Chip {
         // Where nothing shows who drove a line, three that stay high are as good as let go. But a
         // host that has let IO0 go, or that says it has four lanes, knows what it is doing.
         let may_have_one_lane = self.host.lanes == Lanes::One && self.wire.driven() & 1 != 0;
-        let is_quad = self.selection.framing.header_lanes == Lanes::Four;
+        // One line that stays high may be an address, unless S rose before that was over.
+        let is_telling = self.selection.framing.header_lanes == Lanes::Four
+            || self.selection.bytes < self.selection.header_len();
         let looks_like_one =
-            is_quad && may_have_one_lane && rest_were_high && self.part.decode(opcode).is_some();
+            is_telling && may_have_one_lane && rest_were_high && self.part.decode(opcode).is_some();
         if is_all_ones && (rest_were_high || self.seems_to_send_an_opcode()) {
             return true;
         }

@@ -128,12 +128,13 @@ impl Chip {
             return;
         }
         let selection = &self.selection;
+        let sent_address = selection.whole_address().filter(|_| !selection.is_address_unseen);
         self.watchers.tell_transaction(Transaction {
             start: selection.start,
             end: self.now,
             instruction: selection.instruction(),
-            address: selection.whole_address().map(|sent| sent & (self.part.size() - 1)),
-            sent_address: selection.whole_address(),
+            address: sent_address.map(|sent| sent & (self.part.size() - 1)),
+            sent_address,
             framing: selection.framing,
             is_continued: selection.is_continued,
             mosi: &[],

@@ -122,7 +122,7 @@ impl Chip {
     /// What power-on reset and every other reset do (M25PE80 Table 15).
     fn reset_logic(&mut self) {
         self.registers.reset(self.part.registers());
-        self.modes = Modes::default();
+        (self.modes, self.history.lacking_mode) = (Modes::default(), None);
         self.locks = Locks::after_reset(self.part);
         self.inputs.deselected_while_held = false;
         self.power.asleep = false;

@@ -6,7 +6,7 @@ use super::state::registers::RegisterWrite;
 use super::{Chip, Refusal};
 use crate::cells::array::PAGE;
 use crate::words::counted;
-use crate::{Action, Command, Instruction, PAGE_SIZE, Role, Rule};
+use crate::{Action, Command, Instruction, PAGE_SIZE, Role, Rule, Severity};
 
 impl Chip {
     pub(super) fn change_cells(&mut self, command: &'static Command) -> Result<(), Refusal> {
@@ -25,6 +25,12 @@ impl Chip {
             return Err(refusal);
         }
         self.check_clear_of_suspended_block(&cells)?;
+        if let Some(mode) = self.history.lacking_mode {
+            self.explain_lacking_mode(mode);
+        }
+        if self.history.is_top_byte_left_over {
+            self.check_top_byte();
+        }
         match action {
             Action::ProgramWord => self.set(Role::WordProgram, true),
             _ if action.programs() => self.check_page_wrap(),
@@ -78,6 +84,20 @@ impl Chip {
             fix.unwrap_or("Check the size that the driver assumes.")
         );
         self.report(Rule::AddressPastEnd, self.own_section(), message);
+    }
+
+    /// W25Q256JV §8.2.7
+    #[cold]
+    fn check_top_byte(&mut self) {
+        let top_byte = self.selection.sent_address >> 24;
+        if self.selection.framing.address_len == 3 && top_byte != 0 {
+            let message = format!(
+                "{} has the top byte {top_byte:02X}h, which the last address in 4-byte mode left in \
+                 the extended address register. Set it with WREAR (C5h) after leaving that mode.",
+                self.subject()
+            );
+            self.report_as(Rule::AddressLength, Severity::Warning, self.own_section(), message);
+        }
     }
 
     /// The address on the bus of a cell near the one that the transaction names.

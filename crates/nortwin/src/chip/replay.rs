@@ -102,6 +102,12 @@ impl Chip {
         self.selection.partial = is_partial;
     }
 
+    /// The capture lacks some of the transaction's lanes.
+    pub(crate) fn show_as_unseen(&mut self) {
+        self.selection.is_address_unseen = self.selection.framing.header_lanes != Lanes::One;
+        self.note_effect("data not known: lanes are missing");
+    }
+
     pub(crate) fn note_effect(&mut self, effect: &str) {
         self.watchers.note_effect(|| effect.into());
     }

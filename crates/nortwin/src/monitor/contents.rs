@@ -90,6 +90,14 @@ impl Contents {
         values.iter().zip(unproven).any(|(value, unproven)| !value & unproven != 0)
     }
 
+    /// Whether the first page's worth of these bytes departs from what is proven.
+    pub(super) fn contradicts(&self, values: &Array, start: u32, bytes: &[u8]) -> bool {
+        let (mut expected, mut unproven, len) = ([0; PAGE], [0; PAGE], bytes.len().min(PAGE));
+        values.peek(start, &mut expected[..len]);
+        self.unproven.peek(start, &mut unproven[..len]);
+        (0..len).any(|index| (bytes[index] ^ expected[index]) & !unproven[index] != 0)
+    }
+
     /// The chip has sent these bytes, which stay inside the array.
     pub(super) fn learn(
         &mut self,

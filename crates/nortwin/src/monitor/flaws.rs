@@ -110,7 +110,7 @@ impl Flaws {
             || self.blurred.is_some()
                 && frame.glance.clocks > 0
                 && (frame.row.is_none() || self.is_at_limit(frame));
-        if is_near && (is_shaky() || !frame.makes_sense()) {
+        if is_near && (is_shaky() || frame.row.is_none() || !frame.makes_sense()) {
             count(&mut self.blurred, frame.start);
             Shape::Blurred
         } else if self.are_possible() && (1..=MOST_CLOCKS_OF_GLITCH).contains(&frame.glance.clocks)

@@ -110,12 +110,14 @@ impl Monitor {
 
     /// Takes every edge for a real one although the times are rounded, as in a waveform of the
     /// twin. No fault is then put down to noise or to lost clocks. Call it before the first record.
+    #[doc(hidden)]
     pub fn trust_edges(&mut self) {
         self.follower.trusts_edges = true;
     }
 
     /// If the capture is a simulation's and starts at time 0, takes the chip to have just been
     /// powered up, so that WEL is 0 unless the chip shows otherwise. Call it before the first record.
+    #[doc(hidden)]
     pub fn presume_power_up(&mut self) {
         self.follower.presumes_power_up = true;
     }
@@ -193,6 +195,7 @@ impl Conclusion {
 
     /// Whether Q was probed and kept one level throughout. A blank chip that is only read gives
     /// that, and so does no chip.
+    #[doc(hidden)]
     pub fn is_q_still(&self) -> bool {
         self.is_q_still
     }

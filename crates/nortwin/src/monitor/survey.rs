@@ -226,6 +226,8 @@ impl Survey {
                 if votes
                     && self.transactions <= MOST_VOTERS
                     && let Some(command) = any_fitting(opcode, clocks).filter(|_| is_alone)
+                    // Answers are any bytes, and often spell one of the rarer opcodes.
+                    && (host == 0 || crate::GENERIC.command_for(opcode).is_some())
                 {
                     self.sensible[edge][host] += 1;
                     self.is_in_continuous_read |=

@@ -106,8 +106,11 @@ fn a_capture_without_io2_and_io3_says_so_and_makes_nothing_up() {
 #[test]
 fn quad_needs_qe_only_where_the_capture_shows_it_clear() {
     let mut rig = Rig::new(Chip::new(&W25Q128JV_IM), Some(true));
-    rig.send(Rdsr, 0, &[0]).send(Qread, AT, &[0; 4]).check().finds(&[]);
-    rig.send(Rdsr2, 0, &[0]).send(Qread, AT, &[0; 4]).check().finds(&["quad-not-enabled"]);
+    rig.send(Rdsr, 0, &[0]).send(Qread, AT, &[0; 4]).check().finds(&["unseen"]);
+    rig.send(Rdsr2, 0, &[0])
+        .send(Qread, AT, &[0; 4])
+        .check()
+        .finds(&["unseen", "quad-not-enabled"]);
 }
 
 #[test]

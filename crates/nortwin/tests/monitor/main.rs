@@ -3,6 +3,7 @@
 mod bench;
 mod lanes;
 mod live;
+mod lost_writes;
 mod makers;
 mod rig;
 mod silence;

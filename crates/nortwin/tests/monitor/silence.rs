@@ -102,7 +102,7 @@ fn a_chip_that_falls_silent_fails_if_a_write_depends_on_it() {
 #[test]
 fn a_poll_with_no_answer_is_no_sign_of_a_cycle() {
     let mut bench = Bench::new();
-    bench.spi("06; D8 00 00 00; 05 > FF; 06; 05 > 02").check(&M25P64).finds(&[]);
+    bench.spi("06; D8 00 00 00; 05 > FF; 06; 05 > 02").check(&M25P64).finds(&["no-answer"]);
 }
 
 #[test]

@@ -54,6 +54,7 @@ pub(crate) struct Host {
     pub(crate) gave_dummy_clocks: bool,
     /// How many clocks after the start of the data it began to read.
     pub(crate) read_from: Option<i64>,
+    pub(crate) has_read: bool,
     /// The lanes that it first used where the chip used others, and those others.
     pub(crate) wrong_lanes: Option<(Lanes, Lanes)>,
     /// The lines that it left floating as the chip read the mode byte, and anything else.

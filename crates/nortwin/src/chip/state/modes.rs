@@ -1,6 +1,6 @@
 //! What one transaction leaves for the next, outside the registers.
 
-use crate::Command;
+use crate::{Command, Mode};
 
 /// The latches and modes that no register shows. A reset clears them all.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,6 +26,10 @@ pub(crate) struct History {
     pub(crate) unanswered: Option<&'static Command>,
     /// The latest opcode that polls other chips, and that this one lacks.
     pub(crate) lacking_poll: Option<u8>,
+    /// A mode that the host has asked for and not left, and that the part lacks.
+    pub(crate) lacking_mode: Option<Mode>,
+    /// Whether the extended address register has its value from an address in 4-byte mode.
+    pub(crate) is_top_byte_left_over: bool,
     /// Whether the real chip of a capture may have instructions that our part lacks.
     pub(crate) is_part_in_doubt: bool,
 }

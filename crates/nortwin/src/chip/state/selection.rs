@@ -61,6 +61,8 @@ pub(crate) struct Selection {
     /// Whether S fell as a timed edge, so that the AC limits of the control pins apply.
     pub(crate) timed: bool,
     pub(crate) partial: bool,
+    /// A capture lacks some of the lanes that the address came on.
+    pub(crate) is_address_unseen: bool,
 }
 
 impl Selection {
@@ -90,6 +92,7 @@ impl Selection {
         clocked_while_held: false,
         timed: false,
         partial: false,
+        is_address_unseen: false,
     };
 
     #[inline]

@@ -8,7 +8,8 @@ use crate::monitor::frame::Frame;
 use crate::monitor::sense::{is_answer, is_maker};
 use crate::words::counted;
 use crate::{
-    Action, Command, Lanes, LockRegister, PARTS, Role, Rule, Severity, Space, States, Topic,
+    Action, Address, Command, Lanes, LockRegister, PARTS, Role, Rule, Severity, Space, States,
+    Topic,
 };
 
 /// The lengths at which a quad read can be set to wrap.
@@ -74,7 +75,7 @@ impl Follower {
             Space::Array | Space::Otp if frame.start >= self.doubt_until => {
                 self.hear_data(command, taken, answer, is_answered);
             }
-            Space::Register(number) => self.hear_register(number, answer[0], frame.start),
+            Space::Register(number) => self.hear_register(number, answer[0], frame),
             Space::JedecId => self.hear_id(answer),
             Space::Signature | Space::MakerAndDevice | Space::Sfdp if is_answered => {
                 self.compare_with_twin(command, answer);
@@ -108,7 +109,18 @@ impl Follower {
         self.note_kind_of_address(command, taken);
         let is_aligned = self.is_aligned_for_sure(command, taken, data);
         let is_heard = is_answered || self.known.is_listening() && !self.known.is_assumed;
-        let certainty = if is_aligned && is_heard { Certainty::Proven } else { Certainty::Likely };
+        // Q rests through a fourth address byte, which another chip may be taking.
+        let may_be_longer = command.address == Address::ByMode
+            && !self.knows(Role::FourByte)
+            && is_answered
+            && !is_answer(&data[..1]);
+        let is_sure = is_aligned && is_heard && !may_be_longer;
+        let certainty = if is_sure { Certainty::Proven } else { Certainty::Likely };
+        let may_lack_qe =
+            command.needs_quad_enable && !is_answered && !self.knows(Role::QuadEnable);
+        if may_lack_qe && !self.is_other() {
+            return self.hear_silent_quad_read(command, taken, data);
+        }
         let torn = self.chip.suspended_cycle().map_or(0..0, |cycle| cycle.range.clone());
         let (mut cell, mut rest, mut mismatch, mut broken) = (taken.cell, data, None, None);
         // M25PE80 §6.6: the address rolls over, though on another chip perhaps not here.
@@ -152,6 +164,26 @@ impl Follower {
                 on_bus(address)
             );
             self.report(Rule::ReadMismatch, topic, message);
+        }
+    }
+
+    /// The lines rested, as they do if the cells are blank and as they do if QE is 0.
+    fn hear_silent_quad_read(&mut self, command: &Command, taken: &Taken, data: &[u8]) {
+        let data = &data[..data.len().min((taken.window & !taken.cell) as usize + 1)];
+        if self.known.is_listening()
+            && self.contents.contradicts(self.chip.cells(), taken.cell, data)
+        {
+            let message = format!(
+                "{} got only the idle level of the lines, where other data was read or written \
+                 before. QE is probably 0; set it first.",
+                self.chip.subject()
+            );
+            self.report(Rule::QuadNotEnabled, Topic::Instruction(command.instruction), message);
+        } else {
+            self.note_unseen(
+                "A read on four lanes got only the idle level of the lines, and the capture has not \
+                 shown QE. The cells may be blank, or QE may be 0, so nothing was extracted from it.",
+            );
         }
     }
 

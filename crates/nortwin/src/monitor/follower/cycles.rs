@@ -26,7 +26,9 @@ impl Follower {
         let is_edition = |other: &&Part| self.any_edition && other.jedec_id() == part.jedec_id();
         let editions = PARTS.iter().copied().filter(is_edition).chain([part]);
         let most = editions.filter_map(|it| it.cycle_ps(instruction, data_len, Timing::Max)).max();
-        let share = if self.is_other() { 50 } else { 2 };
+        // The erases of `generic` are already the quickest that we know of.
+        let erases = part.command(instruction).is_some_and(|row| row.action.erases());
+        let share = if self.is_other() && !(erases && self.is_generic()) { 50 } else { 2 };
         let least = typical.min().unwrap_or(0) / share;
         (Time::from_ps(least.into()), Time::from_ps(most.unwrap_or(0).into()))
     }
@@ -119,7 +121,7 @@ impl Follower {
 
     fn assume_cycle_over(&mut self, frame: &Frame, command: &Command, running: &Running) {
         self.doubt_until = running.latest_end;
-        let surely_ran = running.certainty != Certainty::Doubtful && !self.is_other();
+        let surely_ran = running.certainty != Certainty::Doubtful;
         if let Some(cycle) = self.chip.running_cycle().filter(|_| surely_ran) {
             let (what, since, most) = match running.suspension {
                 Some(it) => (Instruction::Suspend, it.asked_at, self.chip.limit(Limit::Sus)),
@@ -129,9 +131,11 @@ impl Follower {
                     self.cycle_times(cycle.instruction, running.data_len).1,
                 ),
             };
+            let most =
+                if self.is_other() { String::new() } else { format!(", which may take {most}") };
             let message = format!(
-                "{} came {} after {what} began, which may take {most}, and nothing shows that it \
-                 was over. Poll RDSR until WIP is 0 first.",
+                "{} came {} after {what} began{most}, and nothing shows that it was over. Poll \
+                 RDSR until WIP is 0 first.",
                 command.instruction,
                 frame.start - since,
             );
@@ -200,6 +204,7 @@ impl Follower {
             (certainty, _) => certainty,
         };
         self.wel_may_linger = running.certainty != Certainty::Doubtful;
+        self.tally.takes_writes = self.wel_may_linger;
         self.end_cycle(end);
     }
 
@@ -208,6 +213,15 @@ impl Follower {
         if let Some(running) = self.running.as_mut().filter(|it| it.seen_busy.is_none()) {
             running.certainty = Certainty::Doubtful;
             self.doubt_until = self.doubt_until.max(running.latest_end.min(poll.from));
+            let goes_busy = self.polls_ahead().next().is_some_and(|next| next.status.wip());
+            let is_lost = self.tally.q_moves() && !goes_busy;
+            if let Some(cycle) = self.chip.running_cycle().filter(|_| is_lost) {
+                let message = format!(
+                    "The poll after the {cycle} got no answer, so the chip probably did not hear \
+                     that either. It may have been asleep, in reset or without power."
+                );
+                self.report(Rule::NoAnswer, Topic::Signals, message);
+            }
             self.end_cycle(poll.until);
         }
     }

@@ -12,7 +12,7 @@ use crate::monitor::sense;
 use crate::{Action, Address, Command, Instruction, Mode, Role, Rule, Space, States, Time};
 
 /// Rules that rest on a part's own figures and features, and so do not bind another chip.
-const RULES_OF_THE_PART: [Rule; 21] = {
+const RULES_OF_THE_PART: [Rule; 20] = {
     use Rule::*;
     [
         AddressPastEnd,
@@ -33,7 +33,6 @@ const RULES_OF_THE_PART: [Rule; 21] = {
         WrongMode,
         OtpAddress,
         WrongQuadEnable,
-        ContinuousRead,
         FloatingModeBits,
         NotModelled,
     ]
@@ -123,7 +122,13 @@ impl Follower {
             sense::header_clocks(command, sense::address_lens(command)[0])
                 + command.action.data_len().0 * u64::from(command.data_lanes.clocks_per_byte())
         };
-        if is_other && frame.glance.clocks >= least() {
+        let most = match command.action {
+            // A host with 16-bit words pads it, and more than that is the next instruction.
+            Action::Set(Mode::WriteEnable, true) => 16,
+            Action::Erase(_) => 40,
+            _ => u64::MAX,
+        };
+        if is_other && (least()..=most).contains(&frame.glance.clocks) {
             self.chip.allow(Rule::WrongLength);
         }
         if !command.is_read() || command.data_lanes == crate::Lanes::One {
@@ -171,14 +176,19 @@ impl Follower {
                     self.known.idle = is_answered;
                 }
             }
-            Action::Set(Mode::FourByte, _) => self.note_mode_set(Role::FourByte, surely_heard),
+            Action::Set(Mode::FourByte, _) => {
+                self.note_mode_set(Role::FourByte, surely_heard);
+                // Another chip may keep the top byte of an address in a register that we lack.
+                if self.is_other() {
+                    self.distrust_contents();
+                }
+            }
             Action::Set(Mode::HighPerformance, _) => {
                 self.note_mode_set(Role::HighPerformance, surely_heard)
             }
             Action::Set(Mode::Otp, on) => {
-                if !std::mem::replace(&mut self.known.otp_mode, surely_heard) && !on
-                    || !surely_heard
-                {
+                let was_known = std::mem::replace(&mut self.known.otp_mode, surely_heard);
+                if !was_known && !on || !surely_heard {
                     self.distrust_contents();
                 }
             }
@@ -233,7 +243,13 @@ impl Follower {
             _ if clocks < 8 || self.identity == Identity::OurPart || is_read() => {}
             _ if frame.command().is_some() && wel != Some(true) => {}
             // Some chips have a second write enable. Anything longer needs WEL to do harm.
-            _ if wel == Some(false) && self.running.is_none() => self.known.wel = clocks > 8,
+            _ if wel == Some(false) && self.running.is_none() => {
+                self.known.wel = clocks > 8;
+                // It may choose what reads reach: an OTP area, a bank or a die.
+                if self.is_other() && clocks <= 16 {
+                    self.distrust_contents();
+                }
+            }
             // It may be another maker's way to suspend or to reset.
             _ if self.running.is_some() => {
                 if self.is_other() && frame.command().is_none() && clocks == 8 {

@@ -2,6 +2,7 @@
 //! it has an opcode, how long its address is, and whether IO3 is HOLD.
 
 use super::Follower;
+use super::known::Known;
 use crate::chip::Taken;
 use crate::monitor::frame::{Frame, Shape};
 use crate::monitor::glance::Manner;
@@ -29,6 +30,13 @@ impl Follower {
             self.glance_again(frame, is_hold);
         }
         self.chip.assume(Role::QuadEnable, !is_hold);
+        let is_write = |row: &Command| row.action.writes() && row.data_lanes == Lanes::One;
+        if has_low_io3 && !is_hold && !self.is_other() && frame.row.is_some_and(is_write) {
+            self.note_unseen(
+                "IO3 was low during a write, and the capture has not shown QE. If QE is 0, IO3 is \
+                 HOLD, and the chip ignored the write.",
+            );
+        }
     }
 
     fn glance_again(&self, frame: &mut Frame, heeds_hold: bool) {
@@ -50,7 +58,9 @@ impl Follower {
                 (Action::Read(Space::JedecId), answer @ [_, ..]) => !sense::is_answer(answer),
                 _ => false,
             };
-            return frame.row.is_some_and(is_silent);
+            // The twin draws the clocks that it did not see with D low.
+            let is_blank = !self.flaws.are_possible() && frame.glance.highs & IO0 == 0;
+            return frame.row.is_some_and(is_silent) || is_blank && frame.glance.clocks >= 8;
         }
         let ends = frame.during.first().into_iter().chain(&frame.closing);
         let is_pause = ends.clone().all(|step| step.pins.is_high(IO3));
@@ -67,7 +77,17 @@ impl Follower {
             return None;
         }
         // Chips differ in which mode bytes start continuous read.
-        if !self.known.framing || self.is_other() {
+        let Known { latest_mode, continuing_mode, .. } = self.known;
+        let gives_id = |row: &Command| {
+            let maker = frame.glance.answer(row, 0).first();
+            row.action == Action::Read(Space::JedecId)
+                && maker.is_some_and(|&it| sense::is_maker(it))
+        };
+        let is_answered = frame.row.is_some_and(gives_id);
+        let has_continued = latest_mode.is_some() && latest_mode == continuing_mode;
+        let may_differ = self.is_other()
+            && !(has_continued && self.chip.modes().continuous.is_some() && !is_answered);
+        if !self.known.framing || may_differ {
             self.guess_continuous_read(frame);
         }
         let command = self.chip.modes().continuous.or(frame.command());
@@ -143,11 +163,23 @@ impl Follower {
         // Two lanes leave less to go by, so the frames after it must agree.
         let shows_lanes =
             |it: &Frame| it.glance.changes(IO1, 16) > 1 && (is_wide(it) || !it.makes_sense());
-        let mut frames = std::iter::once(frame).chain(self.frames_ahead().take(3));
+        let frames = std::iter::once(frame).chain(self.frames_ahead().take(3));
         if !frames.clone().any(shows_lanes) {
             return None;
         }
-        row(Lanes::Two).filter(|row| frames.all(|it| self.keeps_reading(it, row)))
+        row(Lanes::Two).filter(|row| {
+            let run = frames.clone().take_while(|it| self.keeps_reading(it, row)).count();
+            run >= frames.count().min(2)
+        })
+    }
+
+    /// A continued read shows that the mode byte before it keeps this chip reading.
+    pub(super) fn note_mode_byte(&mut self, taken: &Taken, is_seen: bool) {
+        let is_continued = taken.header_len < taken.framing.header_len() && taken.data_len > 0;
+        if is_continued && is_seen {
+            self.known.continuing_mode = self.known.latest_mode;
+        }
+        self.known.latest_mode = taken.mode.filter(|_| is_seen);
     }
 
     fn guess_address_length(&mut self, frame: &Frame, command: &Command) {
@@ -224,6 +256,7 @@ impl Follower {
             lanes.count()
         );
         self.note_unseen(&message);
+        self.chip.show_as_unseen();
         // Bits 5, 4, 1 and 0 are on IO1 and IO0. The others are as every maker's chip wants them.
         if let Some((mode, continuous)) =
             taken.mode.zip(command.mode).filter(|_| lanes == Lanes::Four && taken.ignored.is_none())

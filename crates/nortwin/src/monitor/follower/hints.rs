@@ -148,7 +148,9 @@ impl Follower {
                 Topic::Signals,
                 format!("{what} {}", self.likely_cause()),
             );
-        } else if let Some(message) = self.silence() {
+        } else if let Some(message) = self.silence()
+            && self.chip.findings().count(Rule::NoAnswer) == 0
+        {
             self.report(Rule::NoAnswer, Topic::Signals, message);
         }
     }
@@ -175,6 +177,10 @@ impl Follower {
             () if self.flaws.blurred.is_some_and(|(count, _)| 2 * count > tally.selects) => {
                 "The sample rate is too low for this clock."
             }
+            () if 2 * tally.wide > tally.selects && self.visible_lanes & IO2 == 0 => {
+                "The transactions have no opcode, as in continuous read on four lanes. Probe IO2 \
+                 and IO3, and name them with --io2 and --io3."
+            }
             () if all_clocks == 0 => "The clock never ran. Is --clk the right channel?",
             () if tally.selects >= 4 * all_clocks => {
                 "Chip select changes more often than the clock, so --cs and --clk look swapped."
@@ -184,7 +190,7 @@ impl Follower {
                  select looks inverted. The chip's is active low; is --cs the right channel?"
             }
             () if tally.clocks < 8 * tally.selects
-                || tally.clocks % 8 != 0 && tally.garbled > 1 =>
+                || !tally.clocks.is_multiple_of(8) && tally.garbled > 1 =>
             {
                 "The clocks do not come in whole bytes. Is --clk the right channel?"
             }

@@ -32,6 +32,11 @@ pub(super) struct Known {
     pub(super) framing: bool,
     /// The enables of a reset and of a volatile write.
     pub(super) latches: bool,
+    /// The mode byte of the latest read, and one that the chip has been seen to continue after.
+    pub(super) latest_mode: Option<u8>,
+    pub(super) continuing_mode: Option<u8>,
+    /// The bits that the latest instruction but for reads wrote at once, with no cycle.
+    pub(super) just_written: u32,
     pub(super) wrap: bool,
     pub(super) otp_mode: bool,
     /// Whether a cycle is suspended whose start we did not see.
@@ -72,6 +77,8 @@ pub(super) struct Suspension {
     pub(super) latest_end: Time,
     /// If not, the cycle may have ended before it could pause.
     pub(super) is_sure: bool,
+    /// It has paused unless it never began, which the host has no reason to think.
+    pub(super) is_likely: bool,
 }
 
 /// A host that goes on within this time of seeing WIP set has not waited.
@@ -131,6 +138,10 @@ pub(super) struct Tally {
     /// has come since its last answer.
     pub(super) silent_since: Option<Time>,
     pub(super) wrote_since_answer: bool,
+    /// Whether a poll has shown that the latest write ran.
+    pub(super) takes_writes: bool,
+    /// The transactions that started on several lanes for no reason that was seen.
+    pub(super) wide: u64,
     /// What has been said, and is said only once.
     pub(super) said: Vec<String>,
 }

@@ -120,6 +120,7 @@ impl Follower {
         let is_partial = matches!(frame.shape, Shape::CutAtStart | Shape::CutAtEnd);
         self.chip.show_as_captured(&self.edges.miso, is_partial);
         self.remark_on(frame, &taken);
+        self.note_mode_byte(&taken, is_seen);
 
         match taken.command {
             Some(command) if frame.shape == Shape::Whole => {
@@ -143,6 +144,9 @@ impl Follower {
         is_seen: bool,
     ) {
         let is_heeded = taken.ignored.is_none();
+        if !command.is_read() {
+            self.known.just_written = 0;
+        }
         if command.action == Action::Reset && is_heeded && self.would_execute(command) {
             self.settle_cycles_before_cut(frame.end, false);
         }
@@ -211,6 +215,14 @@ impl Follower {
                 self.report(Rule::Glitch, Topic::Signals, message);
             }
             (Shape::Blurred, _) => self.chip.note_effect("not judged: clocks were lost"),
+            (Shape::Strange, Some(opcode)) if self.is_strange_write_refused(frame, opcode) => {
+                let message = format!(
+                    "Opcode {opcode:02X}h programs or erases on some chips, and this one ignored it: \
+                     it never became busy, and WEL stayed 1. It may not have the instruction."
+                );
+                let (rule, topic) = (Rule::UnknownInstruction, Topic::Instructions);
+                self.report_as(rule, crate::Severity::Error, topic, message);
+            }
             (Shape::Strange, Some(opcode)) if frame.glance.starts_on_one_lane() => {
                 let message = format!(
                     "Opcode {opcode:02X}h does not mean the same on every chip, so it was not \
@@ -219,6 +231,7 @@ impl Follower {
                 self.report(Rule::UnknownInstruction, Topic::Instructions, message);
             }
             (Shape::Strange, _) => {
+                self.tally.wide += 1;
                 self.chip.note_effect("not judged: it has no opcode");
                 self.note_unseen(
                     "Some transactions start on several lanes, and the instruction that led to \

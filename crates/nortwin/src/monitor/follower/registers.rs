@@ -2,6 +2,7 @@
 
 use super::Follower;
 use super::known::Known;
+use crate::monitor::frame::Frame;
 use crate::monitor::glance::Poll;
 use crate::{Access, Action, Command, Instruction, Mode, Role, Rule, Status, Topic};
 
@@ -85,11 +86,12 @@ impl Follower {
 
     fn hear_no_status(&mut self, poll: &Poll) {
         let (status, layout) = (poll.status, self.chip.part().registers());
+        // With every bit set, nearly any chip is protected and could not be changing its cells.
+        let changes_cells = self.chip.running_work().is_some_and(|work| !work.cells.is_empty());
         let could_be_real = layout.writable() as u8 | Status::WIP | Status::WEL == status.0
             && self.tally.q_moves()
             && (self.chip.is_writing_registers()
-                || !self.known.idle
-                || self.known.is_assumed
+                || (!self.known.idle || self.known.is_assumed) && !changes_cells
                 || self.chip.status().0 | Status::WEL == 0xFF);
         if could_be_real && (self.known.awake || !self.known.idle) {
             return self.tally.asked |= !self.tally.answered;
@@ -125,8 +127,9 @@ impl Follower {
     }
 
     /// Any register but the first.
-    pub(super) fn hear_register(&mut self, number: u8, value: u8, time: crate::Time) {
-        let is_driven = value != 0 || self.known.awake && !self.known.is_assumed;
+    pub(super) fn hear_register(&mut self, number: u8, value: u8, frame: &Frame) {
+        let (resting, time) = (frame.glance.miso[0], frame.start);
+        let is_driven = value != 0 || resting != 0 || self.known.awake && !self.known.is_assumed;
         if self.is_other() || !is_driven || !self.can_hold(number, value) {
             return;
         }
@@ -152,11 +155,19 @@ impl Follower {
                 due.map(|it| format!("{} should be {}", it.name, it.of(registers))).collect();
             self.report_register(number, value, &due.join(" and "));
         }
-        if differs & self.mask(&[Role::FourByte]) != 0 {
-            self.forget_contents();
-        } else if mask & !self.known.registers & self.mask(&[Role::ExtendedAddress]) != 0
-            && differs != 0
-        {
+        let one_time = self.chip.part().registers().with_access(Access::OneTime);
+        let refused = differs & self.known.just_written & !one_time;
+        if refused != 0 && self.known.awake {
+            let message = format!(
+                "The volatile write of the registers did not take effect: {} reads {value:02X}h after \
+                 it. They may be frozen, by W or by a lock bit; check W, and read them all.",
+                self.chip.part().registers().names()[usize::from(number)]
+            );
+            self.report(Rule::Protected, Topic::Instruction(Instruction::Vwren), message);
+        }
+        let learns_top_byte =
+            mask & !self.known.registers & self.mask(&[Role::ExtendedAddress]) != 0;
+        if differs & self.mask(&[Role::FourByte]) != 0 || learns_top_byte && differs != 0 {
             self.forget_contents();
         }
         self.known.stored &= !differs;
@@ -225,7 +236,7 @@ impl Follower {
             false => bits & layout.nonvolatile() | cleared,
         };
         let (registers, proven) = (kept(known.registers), kept(known.proven));
-        if !known.otp_mode && self.chip.part().supports(Instruction::Enso) {
+        if !known.otp_mode && self.chip.part().supports(Instruction::Enso) || self.is_other() {
             self.distrust_contents();
         }
         self.known = Known {
@@ -236,6 +247,8 @@ impl Follower {
             idle: true,
             framing: true,
             latches: true,
+            latest_mode: None,
+            just_written: 0,
             wrap: true,
             otp_mode: true,
             hidden_suspension: Some(false),

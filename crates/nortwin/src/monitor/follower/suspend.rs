@@ -25,10 +25,11 @@ impl Follower {
         let ((least, most), is_other) = (self.pause_times(), self.is_other());
         let Some(running) = &mut self.running else { return };
         let is_going = running.is_surely_going(frame.end);
-        let is_sure = is_going && running.certainty == Certainty::Proven && !is_other;
+        let is_likely = is_going && running.certainty != Certainty::Doubtful && !is_other;
+        let is_sure = is_likely && running.certainty == Certainty::Proven;
         let Running { earliest_end, latest_end, .. } = *running;
         running.suspension =
-            Some(Suspension { asked_at: frame.end, earliest_end, latest_end, is_sure });
+            Some(Suspension { asked_at: frame.end, earliest_end, latest_end, is_sure, is_likely });
         running.earliest_end =
             if is_going { frame.end + least - self.resolution } else { Time::ZERO };
         running.latest_end =
@@ -107,7 +108,7 @@ impl Follower {
         let is_set = u32::from(value) << (8 * number) & flags != 0;
         let is_pausing = self.running.is_some_and(|it| it.suspension.is_some());
         match self.paused.as_mut().and_then(|it| it.suspension.as_mut()) {
-            Some(suspension) => suspension.is_sure = is_set,
+            Some(suspension) => (suspension.is_sure, suspension.is_likely) = (is_set, is_set),
             None if is_pausing => {}
             None => self.known.hidden_suspension = Some(is_set),
         }
@@ -118,7 +119,9 @@ impl Follower {
 
     /// S is about to fall. The host is not blamed for a suspension that may not exist.
     pub(super) fn doubt_suspension(&mut self, command: &Command) {
-        if self.paused.is_some() && !self.is_surely_paused() {
+        let is_likely = self.paused.and_then(|it| it.suspension).is_some_and(|it| it.is_likely);
+        let is_blameless = !self.is_surely_paused() && !(is_likely && command.action.writes());
+        if self.paused.is_some() && is_blameless {
             self.chip.allow(Rule::Suspended);
             self.chip.allow(Rule::SuspendIgnored);
             let states = self.chip.states();

@@ -8,10 +8,15 @@ use crate::cells::array::PAGE;
 use crate::chip::Taken;
 use crate::monitor::contents::{Certainty, EVERYWHERE};
 use crate::monitor::frame::Frame;
+use crate::monitor::pins::IO1;
 use crate::{
-    Access, Action, Command, Lanes, PAGE_SIZE, Pin, Role, Rule, SECTOR_SIZE, Severity, Space,
+    Access, Action, Command, Lanes, PAGE_SIZE, Pin, Role, Rule, SECTOR_SIZE, Severity, Space, Time,
     Timing, Topic,
 };
+
+/// Our model: well under what any chip that we know of takes for a byte, and for 64.
+const QUICKEST_PROGRAM: Time = Time::from_us(4);
+const QUICKEST_LONG_PROGRAM: Time = Time::from_us(25);
 
 /// What was made of a write before S rose.
 pub(super) struct Write {
@@ -155,7 +160,11 @@ impl Follower {
                 self.known.proven &= !written;
                 self.distrust_contents();
             }
-            _ if written != 0 => self.note_registers_written(written, false, !write.is_volatile),
+            _ if written != 0 => {
+                self.note_registers_written(written, false, !write.is_volatile);
+                let is_meant = write.is_volatile && self.known.latches;
+                self.known.just_written = if is_meant { written } else { 0 };
+            }
             _ => {}
         }
         // The datasheets do not say that these leave WEL set, and another chip's 50h may be no enable.
@@ -262,23 +271,41 @@ impl Follower {
         if frame.start < self.doubt_until || polls.clone().any(|poll| poll.status.wip()) {
             return false;
         }
-        let (least, _) = self.cycle_times(command.instruction, taken.data_len as usize);
+        let (least, most) = self.cycle_times(command.instruction, taken.data_len as usize);
         let is_too_soon = first.from + self.resolution < frame.end + least;
         if first.status.wel() {
-            // One such status could be the moment between WIP and WEL falling. A run of CP keeps WEL.
-            let is_clear = is_too_soon || polls.clone().count() > 1;
+            // One such status could be the moment between WIP and WEL falling, on a real chip that
+            // has been taking writes. A run of CP keeps WEL.
+            let may_be_ending =
+                self.tally.takes_writes && !self.manner.is_exact && first.from <= frame.end + most;
+            let is_clear = is_too_soon || polls.clone().count() > 1 || !may_be_ending;
             let keeps_wel = command.action == Action::ProgramWord && !is_too_soon;
             return is_clear && !keeps_wel && polls.all(|poll| poll.status.wel());
         }
-        // A model in a simulator may take no time, but no real chip erases at once.
-        let is_at_once =
-            first.from + self.resolution < frame.end + crate::Time::from_ps(least.as_ps() / 25);
+        // A model in a simulator may take no time, but no real chip programs or erases at once.
+        let quickest = match command.action {
+            action if action.erases() => Time::from_ps(least.as_ps() / 25),
+            action if action.programs() && taken.data_len >= 64 => QUICKEST_LONG_PROGRAM,
+            action if action.programs() => QUICKEST_PROGRAM,
+            _ => Time::ZERO,
+        };
+        let is_at_once = first.from + self.resolution < frame.end + quickest;
         let is_real = !self.manner.is_exact;
         let clears_wel = self.chip.part().traits().refusal_clears_wel;
-        is_real
-            && (is_at_once && command.action.erases()
-                || is_too_soon && clears_wel && command.action.programs())
+        is_real && (is_at_once || is_too_soon && clears_wel && command.action.programs())
             || self.shows_fail_flag(command)
+    }
+
+    /// The same for an opcode that our part lacks.
+    pub(super) fn is_strange_write_refused(&self, frame: &Frame, opcode: u8) -> bool {
+        let changes_cells =
+            |it: Action| (it.programs() || it.erases()) && it != Action::ProgramWord;
+        let mut polls = self.polls_ahead().peekable();
+        Action::meant_by(opcode).is_some_and(changes_cells)
+            && frame.glance.starts_on_one_lane()
+            && frame.makes_sense()
+            && polls.peek().is_some()
+            && polls.all(|poll| poll.status.wel() && !poll.status.wip())
     }
 
     /// MX25L3233F §10-26
@@ -311,7 +338,12 @@ impl Follower {
                 return;
             }
         }
+        let is_q_low = self.frames_ahead().take(1).all(|it| it.glance.highs & IO1 == 0);
         let (rule, why) = match command.action {
+            _ if is_q_low && self.known.wel => (
+                Rule::NoAnswer,
+                "Q stayed low through the poll, so the chip may have ceased to answer.",
+            ),
             _ if !wel && !self.known.wel => {
                 (Rule::WriteNotEnabled, "The capture shows no WREN before it.")
             }
