@@ -6,12 +6,12 @@
 /* verilator lint_off TIMESCALEMOD */
 module nortwin_flash #(
     parameter PART          = "m25pe80",  // a part's name, or the path of a part file
-    parameter IMAGE         = "",         // raw, Intel HEX, S-record or $readmemh file to start with
+    parameter IMAGE         = "",         // a file to start with: raw, Intel HEX, S-record, $readmemh, UF2 or TI-TXT
     parameter DUMP          = "",         // file that gets the array when the simulation ends
     parameter SKIP_POWER_UP = 0,          // 1: the waits after power-up are over at time 0
     parameter CYCLE_DIVISOR = 1,          // divides write, program and erase times
     parameter STOP_ON_ERROR = 0,          // 1: the first error finding fails the simulation
-    parameter VPP           = 0,          // 1: a high w_n is 9 V, for the M25P64's fast mode
+    parameter VPP           = 0,          // 1: a high w_n is 9 V, for a part's fast mode
     parameter TIMING        = "typical",  // cycle times: "typical" or "max"
     parameter TEARING       = "random",   // what power loss or RESET leaves of a cycle
     parameter SEED          = 0,          // decides torn data

@@ -447,7 +447,7 @@ NortwinResult nortwin_peek(const NortwinChip *chip, uint32_t address, uint8_t *b
 // Puts bytes into the array, whatever it held. It takes no time and heeds no protection.
 NortwinResult nortwin_load(NortwinChip* chip, uint32_t address, const uint8_t *bytes, size_t len);
 
-// Loads a raw, Intel HEX, S-record or $readmemh file. Bytes that it does not cover stay.
+// Loads a raw, Intel HEX, S-record, $readmemh, UF2 or TI-TXT file. Bytes that it leaves out stay.
 NortwinResult nortwin_load_file(NortwinChip* chip, const char *path);
 
 // Saves the array: as Intel HEX to .hex, S-records to .srec, for $readmemh to .mem, or else raw.

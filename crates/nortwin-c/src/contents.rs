@@ -77,7 +77,7 @@ pub unsafe extern "C" fn nortwin_load(
     })
 }
 
-/// Loads a raw, Intel HEX, S-record or $readmemh file. Bytes that it does not cover stay.
+/// Loads a raw, Intel HEX, S-record, $readmemh, UF2 or TI-TXT file. Bytes that it leaves out stay.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nortwin_load_file(
     chip: ChipToChange<'_>,

@@ -383,8 +383,8 @@ impl Chip {
         self.with(|chip| chip.image())
     }
 
-    /// Loads a raw, Intel HEX, S-record or `$readmemh` file. Bytes that it does not cover keep
-    /// their contents, and a refused file changes nothing. `offset` is added to its addresses.
+    /// Loads a raw, Intel HEX, S-record, `$readmemh`, UF2 or TI-TXT file. Bytes that it does not
+    /// cover stay, and a refused file changes nothing. `offset` is added to its addresses.
     #[pyo3(signature = (path, *, offset = 0))]
     fn load_file(&self, py: Python<'_>, path: PathBuf, offset: i64) -> PyResult<()> {
         let reader = image::Reader::new(self.part()?.0.size()).offset(offset);
