@@ -40,7 +40,7 @@ enum Command {
     /// Run a Linux program with the twin as its /dev/spidev0.0
     Exec(exec::Args),
     /// Say what went wrong in a logic-analyser capture
-    Check(check::Args),
+    Check(Box<check::Args>),
     /// Join the JSON of a power-cut campaign's shards into one report
     Merge(merge::Args),
     #[command(flatten)]
@@ -58,7 +58,7 @@ fn main() -> ExitCode {
         Command::Run(args) => run::main(args),
         Command::Serve(args) => serve::main(args),
         Command::Exec(args) => return exec::main(&args),
-        Command::Check(args) => check::main(args),
+        Command::Check(args) => check::main(*args),
         Command::Merge(args) => merge::main(args),
         Command::Programmer(command) => programmer::main(command),
         Command::Completions { shell } => print_completions(shell),

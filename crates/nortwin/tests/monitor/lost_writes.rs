@@ -3,7 +3,7 @@
 use nortwin::{Chip, GENERIC, Instruction, MX25L3233F, Part, Severity, W25Q32JV, W25Q128JV_IM};
 
 use crate::bench::{Bench, Checked, MS, US, check};
-use crate::rig::Rig;
+use crate::rig::{Rig, changes_of};
 
 fn grave(checked: &Checked) -> Vec<&'static str> {
     let findings = checked.conclusion.chip().findings().iter();
@@ -123,9 +123,9 @@ fn an_opcode_in_continuous_read_is_wrong_on_any_chip_that_was_seen_to_continue()
     for (continued_reads, rules) in [(0, &[][..]), (2, &["continuous-read"])] {
         let mut rig = Rig::new(Chip::new(&W25Q32JV), Some(true));
         let clocks = rig.clocks(row, 0x1234, 0xA5, &[0; 4]);
-        rig.play(&crate::rig::changes_of(&clocks));
+        rig.play(&changes_of(&clocks));
         for _ in 0..continued_reads {
-            rig.play(&crate::rig::changes_of(&clocks[8..]));
+            rig.play(&changes_of(&clocks[8..]));
         }
         rig.send(Instruction::Wren, 0, &[]);
         assert_eq!(grave(&check(&GENERIC, &rig.records)), rules);
@@ -144,4 +144,25 @@ fn a_quad_read_that_gets_no_answer_teaches_nothing_while_qe_is_unknown() {
             rig.send(Instruction::Read, 0, &[0; 4]).send(Instruction::Qread, 0, &[0; 4]).check();
         assert_eq!(grave(&checked), ["quad-not-enabled"]);
     }
+}
+
+#[test]
+fn text_on_miso_alone_is_no_dual_read() {
+    let text = "Hello, another device".as_bytes();
+    let mut bench = Bench::new();
+    for _ in 0..3 {
+        bench.select().shift(&vec![0; text.len()], text).deselect();
+    }
+    assert_eq!(sampled(&mut bench, &GENERIC), ["nothing-decoded"]);
+}
+
+#[test]
+fn a_capture_may_start_with_the_last_continued_read() {
+    let row = W25Q32JV.command(Instruction::DioRead).unwrap();
+    let mut rig = Rig::new(Chip::new(&W25Q32JV), Some(true));
+    rig.chip.load(0x1000, b"boot").unwrap();
+    rig.play(&changes_of(&rig.clocks(row, 0, 0xA5, &[0]))).start_capture();
+    // On IO0, this address starts with WRDI.
+    rig.play(&changes_of(&rig.clocks(row, 0x1000, 0xFF, &[0; 4])[8..]));
+    assert!(grave(&rig.send(Instruction::Rdid, 0, &[0; 3]).check()).is_empty());
 }

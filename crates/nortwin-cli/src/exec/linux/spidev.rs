@@ -205,7 +205,7 @@ fn checked_mode(mode: u32) -> Result<u32, Refusal> {
             mode & !SUPPORTED
         )));
     }
-    if [TX_DUAL | TX_QUAD, RX_DUAL | RX_QUAD].iter().any(|&both| mode & both == both) {
+    if [TX_DUAL | TX_QUAD, RX_DUAL | RX_QUAD].into_iter().any(|both| mode & both == both) {
         return Err(invalid("a mode cannot be both dual and quad in one direction"));
     }
     Ok(mode)

@@ -128,7 +128,9 @@ impl Follower {
             Action::Erase(_) => 40,
             _ => u64::MAX,
         };
-        if is_other && (least()..=most).contains(&frame.glance.clocks) {
+        let is_length_unknown =
+            command.more_dummy_clocks.is_some_and(|(role, _)| !self.knows(role));
+        if is_length_unknown || is_other && (least()..=most).contains(&frame.glance.clocks) {
             self.chip.allow(Rule::WrongLength);
         }
         if !command.is_read() || command.data_lanes == crate::Lanes::One {

@@ -121,11 +121,16 @@ impl Follower {
                 && frame.row.is_none_or(|row| row.action.writes())
                 && frame.glance.changes(IO1, 8) > 1
         {
-            if !is_plain
+            let is_wide = !is_plain
                 && (frame.row.is_none()
                     || !self.manner.is_exact
-                    || frame.glance.changes(IO1, 8) > 1)
-            {
+                    || frame.glance.changes(IO1, 8) > 1);
+            // The capture may start with the last continued read, whose address spells an opcode.
+            let is_answered = !self.known.framing
+                && self.chip.part().commands().any(|row| row.mode.is_some())
+                && frame.row.is_some_and(|row| !row.is_read())
+                && sense::is_answer(&frame.glance.miso);
+            if is_wide || is_answered {
                 frame.shape = Shape::Strange;
             }
             return;
@@ -161,8 +166,11 @@ impl Follower {
             return row(Lanes::Four).filter(|_| frame.glance.changes(IO1, 8) > 0);
         }
         // Two lanes leave less to go by, so the frames after it must agree.
-        let shows_lanes =
-            |it: &Frame| it.glance.changes(IO1, 16) > 1 && (is_wide(it) || !it.makes_sense());
+        let shows_lanes = |it: &Frame| {
+            it.glance.changes(IO1, 16) > 1
+                && it.glance.highs & IO0 != 0
+                && (is_wide(it) || !it.makes_sense())
+        };
         let frames = std::iter::once(frame).chain(self.frames_ahead().take(3));
         if !frames.clone().any(shows_lanes) {
             return None;
@@ -179,7 +187,9 @@ impl Follower {
         if is_continued && is_seen {
             self.known.continuing_mode = self.known.latest_mode;
         }
-        self.known.latest_mode = taken.mode.filter(|_| is_seen);
+        // A read whose opcode was not seen is only a guess.
+        let is_sure = is_seen && (!is_continued || self.known.latest_mode.is_some());
+        self.known.latest_mode = taken.mode.filter(|_| is_sure);
     }
 
     fn guess_address_length(&mut self, frame: &Frame, command: &Command) {
@@ -264,7 +274,7 @@ impl Follower {
             self.chip.set_continuous(continuous.is_kept_by(mode & 0x33 | 0x84).then_some(command));
         }
         self.known.framing &= lanes == Lanes::Four;
-        [Rule::ContinuousRead, Rule::ReservedBits]
+        [Rule::ContinuousRead, Rule::ReservedBits, Rule::AddressLength]
             .into_iter()
             .for_each(|rule| self.chip.allow(rule));
         false

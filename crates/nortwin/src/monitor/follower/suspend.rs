@@ -120,8 +120,8 @@ impl Follower {
     /// S is about to fall. The host is not blamed for a suspension that may not exist.
     pub(super) fn doubt_suspension(&mut self, command: &Command) {
         let is_likely = self.paused.and_then(|it| it.suspension).is_some_and(|it| it.is_likely);
-        let is_blameless = !self.is_surely_paused() && !(is_likely && command.action.writes());
-        if self.paused.is_some() && is_blameless {
+        let is_known = self.is_surely_paused() || is_likely && command.action.writes();
+        if self.paused.is_some() && !is_known {
             self.chip.allow(Rule::Suspended);
             self.chip.allow(Rule::SuspendIgnored);
             let states = self.chip.states();
