@@ -94,7 +94,14 @@ fn escape(rest: &mut impl Iterator<Item = u8>) -> Option<u8> {
 
 fn list(words: &mut Words, wildcards: bool) -> Result<Vec<Masked>, Error> {
     let mut list = Vec::new();
-    while let Some(word) = words.next_if(|word| !starts_clause(word)) {
+    loop {
+        words.take_pairs(|[high, low]| {
+            let byte =
+                hex_digit(high).zip(hex_digit(low)).filter(|_| list.len() < MAX_BYTES as usize);
+            list.extend(byte.map(|(high, low)| Masked::exact(high << 4 | low)));
+            byte.is_some()
+        });
+        let Some(word) = words.next_if(|word| !starts_clause(word)) else { break };
         let (text, times) = match word.text.rsplit_once('*') {
             Some((text, times)) if !text.starts_with('"') || is_repeat_of_string(text, times) => {
                 (text, number(word, times, "a count after *", MAX_BYTES)? as usize)

@@ -89,6 +89,18 @@ impl<'a> Words<'a> {
         Some(word)
     }
 
+    /// Takes words of two characters for as long as `take` wants them. Long lists are nearly all
+    /// such words, one space apart, so this saves most of the work of a large script.
+    pub(super) fn take_pairs(&mut self, mut take: impl FnMut([u8; 2]) -> bool) {
+        let Some(first) = self.upcoming else { return };
+        let (threes, _) = self.line.as_bytes()[first.before.len()..].as_chunks();
+        let count = threes.iter().take_while(|&&[a, b, gap]| gap == b' ' && take([a, b])).count();
+        if count > 0 {
+            self.position = first.before.len() + 3 * count - 1;
+            self.upcoming = word_from(self.line, self.position);
+        }
+    }
+
     pub(super) fn keyword(&mut self, keyword: &str) -> Option<Word<'a>> {
         self.next_if(|word| word.is(keyword))
     }

@@ -148,6 +148,7 @@ impl ChipBuilder {
             registers: RegisterFile::delivered(part.registers()),
             modes: Modes::default(),
             history: History::default(),
+            recent_rows: [None; 4],
             locks: Locks::after_reset(part),
             running: None,
             suspended: None,

@@ -4,7 +4,7 @@ use super::Chip;
 use super::state::selection::{Phase, Selection};
 use crate::cells::array::PAGE;
 use crate::level::{lines_in, lines_out};
-use crate::{Action, Address, Command, Io, Lanes, PAGE_SIZE, Role, Rule, Space};
+use crate::{Action, Address, Command, Framing, Io, Lanes, PAGE_SIZE, Role, Rule, Space};
 
 impl Chip {
     /// S falls.
@@ -174,7 +174,17 @@ impl Chip {
     pub(super) fn accept_header(&mut self, mosi: &[u8]) -> usize {
         let len = mosi.len().min((self.selection.header_len() - self.selection.bytes) as usize);
         self.watchers.record(mosi, &[], len, self.options.undriven);
-        mosi[..len].iter().for_each(|&byte| self.latch_header_byte(byte));
+        match (mosi, self.selection.framing) {
+            // The usual header, all at once: three address bytes, and perhaps dummy bytes.
+            (&[high, middle, low, ..], Framing { address_len: 3, has_mode: false, .. })
+                if self.selection.bytes == 1 =>
+            {
+                let top = self.selection.sent_address as u8;
+                self.selection.sent_address = u32::from_be_bytes([top, high, middle, low]);
+                self.selection.bytes += len as u64;
+            }
+            _ => mosi[..len].iter().for_each(|&byte| self.latch_header_byte(byte)),
+        }
         self.finish_header();
         len
     }
@@ -227,7 +237,8 @@ impl Chip {
     #[inline]
     pub(super) fn accept_opcode(&mut self, opcode: u8) {
         (self.selection.opcode, self.selection.bytes) = (opcode, 1);
-        self.begin_header(self.part.command_for(opcode));
+        let command = self.row_for(opcode);
+        self.begin_header(command);
         if self.selection.ignored.is_none() {
             self.selection.ignored = self.reason_not_to_decode();
         }
@@ -239,6 +250,16 @@ impl Chip {
             self.explain_ignoring();
         }
         self.finish_header();
+    }
+
+    #[inline(always)]
+    fn row_for(&mut self, opcode: u8) -> Option<&'static Command> {
+        // FAST_READ, RDSR, WREN and PP each get a place of their own.
+        let recent = &mut self.recent_rows[usize::from((opcode ^ opcode >> 2) & 3)];
+        if recent.is_none_or(|row| row.opcode != opcode) {
+            *recent = self.part.command_for(opcode);
+        }
+        *recent
     }
 
     #[inline(always)]
@@ -281,11 +302,15 @@ impl Chip {
 
     /// Moves on to the data, if the header is all in. An ignored instruction still has its address
     /// decoded, for whoever reads the trace.
-    #[inline]
+    #[inline(always)]
     fn finish_header(&mut self) {
-        if self.selection.bytes < self.selection.header_len() {
-            return;
+        if self.selection.bytes >= self.selection.header_len() {
+            self.begin_data();
         }
+    }
+
+    #[inline]
+    fn begin_data(&mut self) {
         self.selection.lanes = self.selection.framing.data_lanes;
         self.selection.phase = Phase::Counting;
         let Some(command) = self.selection.command.filter(|_| self.selection.ignored.is_none())

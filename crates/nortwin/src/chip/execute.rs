@@ -47,7 +47,7 @@ impl Chip {
     }
 
     /// Counts the transaction, tells the observer of it, and forgets it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn close_transaction(&mut self) {
         let borrowed_pins = self.selection.ignored == Some(Rule::QuadNotEnabled);
         self.inputs.output = Io::RELEASED;

@@ -37,7 +37,9 @@ use crate::cells::array::{Array, PAGE};
 use crate::rule::RuleSet;
 use crate::time::BusClock;
 use crate::wire::Wire;
-use crate::{Cycle, Findings, Limit, Part, Role, Rule, Stats, Status, Tearing, Time, Topic};
+use crate::{
+    Command, Cycle, Findings, Limit, Part, Role, Rule, Stats, Status, Tearing, Time, Topic,
+};
 use state::inputs::{Host, Inputs};
 use state::job::{Job, Suspended};
 use state::locks::Locks;
@@ -87,6 +89,8 @@ pub struct Chip {
     registers: RegisterFile,
     modes: Modes,
     history: History,
+    /// The rows of the latest opcodes, which spare a search of the part's table.
+    recent_rows: [Option<&'static Command>; 4],
     locks: Locks,
     running: Option<Job>,
     suspended: Option<Box<Suspended>>,

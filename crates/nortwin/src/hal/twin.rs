@@ -81,7 +81,7 @@ impl Twin {
     }
 
     /// Locks the chip for a call by the code under test.
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&self) -> MutexGuard<'_, Shared> {
         #[cfg_attr(not(feature = "explore"), expect(unused_mut))]
         let mut shared = self.lock();
