@@ -69,7 +69,6 @@ use state::watchers::Watchers;
 /// ```
 ///
 /// A clone is a [fork](Self::fork).
-#[derive(Clone)]
 pub struct Chip {
     part: &'static Part,
     options: Options,
@@ -103,6 +102,17 @@ pub struct Chip {
     allowed: RuleSet,
     denied: RuleSet,
     watchers: Watchers<Self>,
+}
+
+/// The derived form copies each plain field twice, by way of the stack.
+impl Clone for Chip {
+    fn clone(&self) -> Self {
+        let (locks, suspended) = (self.locks.clone(), self.suspended.clone());
+        let (array, findings) = (self.array.clone(), self.findings.clone());
+        let (stats, watchers) = (self.stats.clone(), self.watchers.clone());
+        let (wire, running) = (self.wire.clone(), self.running.clone());
+        Self { wire, locks, running, suspended, array, stats, findings, watchers, ..*self }
+    }
 }
 
 /// Why an instruction is not executed: the rule, where the datasheet has it, and the words.

@@ -2,7 +2,7 @@
 
 use crate::{Io, Lanes, Limit, Pin, Time};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Inputs {
     pub(crate) tsl_low: bool,
     pub(crate) reset_low: bool,
