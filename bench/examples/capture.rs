@@ -3,7 +3,8 @@
 //! sigrok's the best of two.
 //!
 //! The target is lower for the smallest sample, where starting the process is most of our time,
-//! and for the 1 GB one, which is idle and so costs little but its unpacking.
+//! and for the 1 GB one, which is idle. Most of its chunks repeat and need no unpacking, so it is
+//! also timed with a change to an unused channel that makes every chunk differ.
 //!
 //! Growth is measured on the 148,565-transaction sample, repeated ten times.
 
@@ -35,7 +36,12 @@ fn ours(capture: &Path, part: &str) -> Cost {
     best_of(5, Command::new(nortwin_binary()).arg("check").arg(capture).args(["--part", part]))
 }
 
-fn compare(what: &str, capture: &Path, (part, decoder): (&str, &str), target: f64) -> (Cost, Cost) {
+fn compare(
+    what: &str,
+    capture: &Path,
+    (part, decoder): (&str, &str),
+    target: Option<f64>,
+) -> (Cost, Cost) {
     let mut sigrok = Command::new("sigrok-cli");
     sigrok.arg("-i").arg(capture).args(["-P", decoder, "-A", "spi=mosi-transfer:miso-transfer"]);
     let (ours, theirs) = (ours(capture, part), best_of(2, &sigrok));
@@ -46,26 +52,27 @@ fn compare(what: &str, capture: &Path, (part, decoder): (&str, &str), target: f6
         duration(ours.seconds),
         baseline,
         ratio,
-        Target::AtLeast(target),
+        target.map_or(Target::None, Target::AtLeast),
     );
     (ours, theirs)
 }
 
-/// Copies a session with its chunks repeated.
-fn rewrite(from: &Path, to: &Path, repeats: usize) {
+/// Copies a session with its chunks repeated. `change` gets each one, and its number.
+fn rewrite(from: &Path, to: &Path, repeats: usize, change: impl Fn(&mut [u8], usize)) {
     let mut source = ZipArchive::new(File::open(from).unwrap()).unwrap();
     let mut target = ZipWriter::new(File::create(to).unwrap());
     let chunks = source.len() - 2;
-    let mut copy = |from: &str, to: &str| {
+    let mut copy = |from: &str, to: &str, number: Option<usize>| {
         let mut bytes = Vec::new();
         source.by_name(from).unwrap().read_to_end(&mut bytes).unwrap();
+        number.into_iter().for_each(|number| change(&mut bytes, number));
         target.start_file(to, SimpleFileOptions::default()).unwrap();
         target.write_all(&bytes).unwrap();
     };
-    copy("version", "version");
-    copy("metadata", "metadata");
+    copy("version", "version", None);
+    copy("metadata", "metadata", None);
     let name = |index: usize| format!("logic-1-{}", index + 1);
-    (0..chunks * repeats).for_each(|index| copy(&name(index % chunks), &name(index)));
+    (0..chunks * repeats).for_each(|index| copy(&name(index % chunks), &name(index), Some(index)));
     target.finish().unwrap();
 }
 
@@ -74,10 +81,10 @@ fn main() {
     let (polls, large) = (sample("w25q80d_chip_erase_and_writes"), sample("adesto_at25sf041"));
     let megabytes = |cost: &Cost| format!("{:.1} MB", cost.megabytes);
 
-    compare("152 probes", &sample("mx25l1605d_probe"), MX25, 20.0);
-    compare("84 page programs", &sample("mx25l1605d_write"), MX25, 50.0);
-    let (once, _) = compare("148,565 transactions", &polls, W25Q, 50.0);
-    let (cost, theirs) = compare("1 GB of samples", &large, AT25, 20.0);
+    compare("152 probes", &sample("mx25l1605d_probe"), MX25, Some(20.0));
+    compare("84 page programs", &sample("mx25l1605d_write"), MX25, Some(50.0));
+    let (once, _) = compare("148,565 transactions", &polls, W25Q, Some(50.0));
+    let (cost, theirs) = compare("1 GB of samples", &large, AT25, Some(20.0));
     let baseline = format!("sigrok-cli, {}", megabytes(&theirs));
     let what = "check, 1 GB of samples: memory in MB";
     row(what, megabytes(&cost), baseline, cost.megabytes, Target::AtMost(100.0));
@@ -85,10 +92,13 @@ fn main() {
     let vcd = folder.path().join("programs.vcd");
     let mut convert = Command::new("sigrok-cli");
     cost_of(convert.arg("-i").arg(sample("mx25l1605d_write")).args(["-O", "vcd", "-o"]).arg(&vcd));
-    compare("84 page programs as VCD", &vcd, MX25, 50.0);
+    compare("84 page programs as VCD", &vcd, MX25, Some(50.0));
 
-    let path = folder.path().join("repeated.sr");
-    rewrite(&polls, &path, 10);
+    let path = folder.path().join("changed.sr");
+    rewrite(&large, &path, 1, |samples, number| samples[2 * number + 1] ^= 0x80);
+    compare("1 GB in which no chunk repeats", &path, AT25, None);
+
+    rewrite(&polls, &path, 10, |_, _| {});
     let tenfold = ours(&path, W25Q.0);
     let what = "check, ten times 148,565 transactions";
     let (time, baseline) = (duration(tenfold.seconds), format!("once, {}", duration(once.seconds)));

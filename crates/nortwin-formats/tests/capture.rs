@@ -85,6 +85,17 @@ fn sigrok_long_runs_pass_their_time_and_keep_their_edges() {
     assert_eq!(read(free_running_clock).unwrap().matches(":1100").count(), 100_001);
 }
 
+#[test]
+fn sigrok_chunks_that_repeat_keep_their_time_and_their_edges() {
+    let (high, low, blip): (&[u8], &[u8], &[u8]) = (&[1, 0, 1, 0], &[0; 4], &[0, 0, 1, 0]);
+    let file = session(2, &[high, high, high, high, blip, blip, low, low, low, high]);
+    let expected = "0:1000 800:0000 900:1000 1000:0000 1100:1000 1200:0000 1800:1000 2000:1000";
+    assert_eq!(read(file).unwrap(), format!("~100000ps {expected}"));
+
+    let halves_of_samples = session(2, &[&[1_u8; 3][..]; 6]);
+    assert_eq!(read(halves_of_samples).unwrap(), "~100000ps 0:1000 900:1000");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 48,

@@ -19,6 +19,7 @@ pub(super) struct Edges {
     period_ps: Option<u64>,
     samples: u64,
     levels: Option<u32>,
+    changes: u64,
     /// The start of a sample that the last piece cut in two.
     cut: Vec<u8>,
 }
@@ -43,8 +44,19 @@ impl Edges {
             period_ps: PS_PER_SECOND.is_multiple_of(rate_hz).then_some(PS_PER_SECOND / rate_hz),
             samples: 0,
             levels: None,
+            changes: 0,
             cut: Vec::new(),
         }
+    }
+
+    /// The same before and after whole samples in which nothing changes. `None` within a sample.
+    pub(super) fn state(&self) -> Option<u64> {
+        self.cut.is_empty().then_some(self.changes)
+    }
+
+    /// Lets the time of whole samples pass, in which nothing changes.
+    pub(super) fn pass_over(&mut self, len: u64) {
+        self.samples += len / self.unit_len as u64;
     }
 
     pub(super) fn scan(&mut self, mut bytes: &[u8], sink: &mut Sink<'_>) -> Result<(), Stop> {
@@ -97,7 +109,7 @@ impl Edges {
             let taps = |(place, table): &(usize, [u32; 256])| table[usize::from(sample[*place])];
             let levels = self.tables.iter().map(taps).fold(0, |all, some| all | some);
             if self.levels != Some(levels) {
-                self.levels = Some(levels);
+                (self.levels, self.changes) = (Some(levels), self.changes + 1);
                 sink.levels(self.now_ps()?, levels)?;
             }
             self.samples += 1;

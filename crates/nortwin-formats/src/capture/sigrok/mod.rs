@@ -6,7 +6,7 @@ mod metadata;
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
-use zip::ZipArchive;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::channels::Channel;
 use super::sink::{Sampling, Sink, Stop};
@@ -20,6 +20,8 @@ const MAX_METADATA_LEN: u64 = 1 << 20;
 const MAX_PACKING_RATIO: u64 = 1032;
 /// Samples are unpacked in pieces that stay in the cache.
 const PIECE_LEN: usize = 1 << 18;
+/// sigrok's chunks have at most 10 MiB of samples, which pack into 10 KiB if nothing changes.
+const MAX_IDLE_PACKED_LEN: u64 = 1 << 16;
 
 pub(super) struct Session<R> {
     archive: ZipArchive<BufReader<R>>,
@@ -130,21 +132,51 @@ impl<R: Read + Seek> Source for Session<R> {
     fn read(&mut self, taps: &[usize], sink: &mut Sink<'_>) -> Result<(), Stop> {
         let bits: Vec<_> = taps.iter().map(|&tap| self.metadata.channels[tap].number).collect();
         let mut edges = Edges::new(self.metadata.unit_len, &bits, self.rate_hz);
-        let mut piece = vec![0; PIECE_LEN];
-        for Chunk { name, index, len, .. } in &self.chunks {
-            let wrong_len = |real: &str| {
-                damaged(name, format!("its header says {len} bytes, and it holds {real}"))
-            };
-            let mut entry = self.archive.by_index(*index).map_err(|error| damaged(name, error))?;
-            let mut left = *len;
-            while let read @ 1.. = entry.read(&mut piece).map_err(|error| damaged(name, error))? {
-                left = left.checked_sub(read as u64).ok_or_else(|| wrong_len("more"))?;
-                edges.scan(&piece[..read], sink)?;
+        let (mut piece, mut idle) = (vec![0; PIECE_LEN], None);
+        for chunk in &self.chunks {
+            // While the bus is idle, sigrok writes the same chunk over and over.
+            let packed = chunk.packed(&mut self.archive);
+            if packed.is_some() && packed == idle {
+                edges.pass_over(chunk.len);
+                continue;
             }
-            if left > 0 {
-                return Err(wrong_len("fewer").into());
-            }
+            let before = edges.state();
+            chunk.scan(&mut self.archive, &mut piece, |samples| edges.scan(samples, sink))?;
+            idle = packed.filter(|_| before.is_some() && before == edges.state());
         }
         edges.finish(sink)
+    }
+}
+
+/// All that decides what a chunk unpacks to: its method, checksum, length and packed bytes.
+type Packed = (CompressionMethod, u32, u64, Vec<u8>);
+
+impl Chunk {
+    /// `None` for a chunk that is too large to be idle, or is damaged, which `scan` then reports.
+    fn packed<R: Read + Seek>(&self, archive: &mut ZipArchive<R>) -> Option<Packed> {
+        if self.packed_len > MAX_IDLE_PACKED_LEN {
+            return None;
+        }
+        let (mut entry, mut bytes) = (archive.by_index_raw(self.index).ok()?, Vec::new());
+        entry.read_to_end(&mut bytes).ok()?;
+        Some((entry.compression(), entry.crc32(), self.len, bytes))
+    }
+
+    fn scan<R: Read + Seek>(
+        &self,
+        archive: &mut ZipArchive<R>,
+        piece: &mut [u8],
+        mut take: impl FnMut(&[u8]) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let Self { name, index, len, .. } = self;
+        let wrong_len =
+            |real: &str| damaged(name, format!("its header says {len} bytes, and it holds {real}"));
+        let mut entry = archive.by_index(*index).map_err(|error| damaged(name, error))?;
+        let mut left = *len;
+        while let read @ 1.. = entry.read(piece).map_err(|error| damaged(name, error))? {
+            left = left.checked_sub(read as u64).ok_or_else(|| wrong_len("more"))?;
+            take(&piece[..read])?;
+        }
+        if left > 0 { Err(wrong_len("fewer").into()) } else { Ok(()) }
     }
 }
