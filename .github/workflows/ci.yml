@@ -37,7 +37,7 @@ jobs:
     container: rust:1.95-bookworm
     timeout-minutes: 45
     env:
-      NORTWIN_CAPTURES: /tmp/captures
+      NORTWIN_CAPTURES: /tmp/samples/captures
     steps:
       - uses: actions/checkout@v4
       - run: rustup component add clippy rustfmt
@@ -49,7 +49,7 @@ jobs:
         env:
           ARCHIVE: ${{ vars.CAPTURES_ARCHIVE_URL }}
         run: |
-          mkdir "$NORTWIN_CAPTURES"
-          curl -fsSL "$ARCHIVE" | tar -xz -C "$NORTWIN_CAPTURES"
+          mkdir /tmp/samples
+          curl -fsSL "$ARCHIVE" | tar -xz -C /tmp/samples
       - run: git config --global --add safe.directory "$PWD"
       - run: .ci/run
