@@ -4,17 +4,15 @@
 //!
 //! The target is lower for the smallest sample, where starting the process is most of our time,
 //! and for the 1 GB one, which is idle. Most of its chunks repeat and need no unpacking, so it is
-//! also timed with a change to an unused channel that makes every chunk differ.
+//! also timed with the chunks of its two halves taking turns, so that nearly all must be unpacked.
 //!
 //! Growth is measured on the 148,565-transaction sample, repeated ten times.
 
 use std::fs::File;
-use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use nortwin_bench::{Cost, Target, cost_of, duration, nortwin_binary, row};
-use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 // Our part for each chip, and sigrok's decoder for its channels.
@@ -57,22 +55,19 @@ fn compare(
     (ours, theirs)
 }
 
-/// Copies a session with its chunks repeated. `change` gets each one, and its number.
-fn rewrite(from: &Path, to: &Path, repeats: usize, change: impl Fn(&mut [u8], usize)) {
+/// Copies a session with the chunks that `order` lists for their count. They stay packed as sigrok
+/// packed them, since another packer's chunks unpack at another speed.
+fn rearrange(from: &Path, to: &Path, order: impl Fn(usize) -> Vec<usize>) {
     let mut source = ZipArchive::new(File::open(from).unwrap()).unwrap();
     let mut target = ZipWriter::new(File::create(to).unwrap());
-    let chunks = source.len() - 2;
-    let mut copy = |from: &str, to: &str, number: Option<usize>| {
-        let mut bytes = Vec::new();
-        source.by_name(from).unwrap().read_to_end(&mut bytes).unwrap();
-        number.into_iter().for_each(|number| change(&mut bytes, number));
-        target.start_file(to, SimpleFileOptions::default()).unwrap();
-        target.write_all(&bytes).unwrap();
+    let chunks = order(source.len() - 2);
+    let mut copy = |from: &str, to: &str| {
+        target.raw_copy_file_rename(source.by_name(from).unwrap(), to).unwrap();
     };
-    copy("version", "version", None);
-    copy("metadata", "metadata", None);
+    copy("version", "version");
+    copy("metadata", "metadata");
     let name = |index: usize| format!("logic-1-{}", index + 1);
-    (0..chunks * repeats).for_each(|index| copy(&name(index % chunks), &name(index), Some(index)));
+    chunks.into_iter().enumerate().for_each(|(to, from)| copy(&name(from), &name(to)));
     target.finish().unwrap();
 }
 
@@ -95,10 +90,10 @@ fn main() {
     compare("84 page programs as VCD", &vcd, MX25, Some(50.0));
 
     let path = folder.path().join("changed.sr");
-    rewrite(&large, &path, 1, |samples, number| samples[2 * number + 1] ^= 0x80);
-    compare("1 GB in which no chunk repeats", &path, AT25, None);
+    rearrange(&large, &path, |count| (0..count).map(|at| at / 2 + at % 2 * (count / 2)).collect());
+    compare("1 GB, shuffled", &path, AT25, None);
 
-    rewrite(&polls, &path, 10, |_, _| {});
+    rearrange(&polls, &path, |count| (0..10 * count).map(|at| at % count).collect());
     let tenfold = ours(&path, W25Q.0);
     let what = "check, ten times 148,565 transactions";
     let (time, baseline) = (duration(tenfold.seconds), format!("once, {}", duration(once.seconds)));
