@@ -26,6 +26,16 @@ fn every_boot_starts_with_the_globals_as_they_were_before_the_workload() {
     let explorer = explorer().tearing(Tearing::Atomic).recovery_cuts(true).isolate(true);
     let report = explorer.run(workload, check).unwrap();
     assert_eq!((report.cuts, report.recovery_cuts, GLOBAL.load(Ordering::Relaxed)), (4, 16, 7));
+    assert!(report.to_string().starts_with("4 cuts in 1 cycle and 16 in recovery, 0 failed"));
+}
+
+#[test]
+fn async_code_is_isolated_too() {
+    let result = explorer().isolate(true).run_async(
+        async |twin, done| ten_programs(twin, done),
+        async |twin, done| trusts_late_bytes(twin, done),
+    );
+    assert_eq!(failure(result).token, "7.first.r0");
 }
 
 #[test]

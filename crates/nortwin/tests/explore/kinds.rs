@@ -97,6 +97,24 @@ fn a_failure_shows_what_the_recovery_did_on_the_bus_and_on_the_block_port() {
 }
 
 #[test]
+fn scattered_reads_are_shown_in_order_and_joined_where_they_touch() {
+    let shown = |addresses: &[u32]| {
+        let reads = |twin: &Twin, _: &u8| {
+            for &address in addresses {
+                twin.with(|chip| chip.block_read(address, &mut [0; 16]))?;
+            }
+            Err("lost".into())
+        };
+        failure(explorer().run(ten_programs, reads)).to_string()
+    };
+    let text = shown(&[0x300, 0x100, 0x500, 0x2F0, 0x100]);
+    let ranges = "read 0x000100 to 0x00010F, 0x0002F0 to 0x00030F, 0x000500 to 0x00050F;";
+    assert!(text.contains(ranges), "{text}");
+    let text = shown(&[0x300, 0x100, 0x700, 0x500]);
+    assert!(text.contains("read 64 bytes in 4 places from 0x000100 to 0x00070F;"), "{text}");
+}
+
+#[test]
 fn kinds_are_bounded_and_the_rest_are_counted() {
     let spell = |twin: &Twin, _: &()| {
         let bytes = twin.with(|chip| chip.spi(&[0x03, 0, 0, 0], 20));
