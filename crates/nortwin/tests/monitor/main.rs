@@ -1,6 +1,8 @@
 //! The capture monitor, on waveforms that are drawn here.
 
 mod bench;
+mod doubt;
+mod exports;
 mod lanes;
 mod live;
 mod lost_writes;

@@ -182,6 +182,16 @@ fn a_spike_on_chip_select_does_not_split_a_transaction() {
 }
 
 #[test]
+fn a_bounce_of_chip_select_before_the_first_clock_is_a_spike() {
+    let mut bench = Bench::new();
+    bench.spi("05 > 00").set(Line::Cs, false).wait(20).set(Line::Cs, true).wait(10);
+    bench.set(Line::Cs, false).shift(&[0x06], &[0xFF]).deselect().spi("05 > 02");
+    let checked = bench.sampled(10).check(&M25PE80);
+    checked.finds(&["unresolved-timing", "glitch"]).says("single sample");
+    assert_eq!(checked.transactions.len(), 3);
+}
+
+#[test]
 fn a_transaction_too_long_to_keep_is_checked_as_it_comes() {
     let mut bench = Bench::new();
     let data = "5A ".repeat(3000);
