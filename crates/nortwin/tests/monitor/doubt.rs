@@ -1,7 +1,7 @@
 //! Where the capture leaves the chip's state open, nobody is blamed, and the doubt goes no further.
 
 use nortwin::monitor::Line;
-use nortwin::{M25P64, M25PE80};
+use nortwin::{M25P64, M25PE80, MX25L1605D, MX25L3233F, W25Q32JV, W25Q256JV};
 
 use crate::bench::{Bench, MS, US, hex};
 
@@ -78,4 +78,69 @@ fn clocks_under_hold_are_no_part_of_a_poll() {
     };
     polled_with_a_pause("00").finds(&[]);
     polled_with_a_pause("03").finds(&["busy"]);
+}
+
+#[test]
+fn a_reset_keeps_protection_as_known_or_as_unknown_as_it_was() {
+    let around_a_reset = |before: &str, after: &str| {
+        let mut bench = Bench::in_mode(0, &[(Line::Reset, true)]);
+        bench.spi(before).set(Line::Reset, false).wait(10 * US).set(Line::Reset, true);
+        bench.wait(300 * US).spi(after).check(&M25PE80)
+    };
+    around_a_reset("05 > 04", "05 > 00").finds(&["status-mismatch"]);
+    around_a_reset("9F > 20 80 14", "05 > 04").finds(&[]);
+}
+
+/// W25Q256JV §7.1.11: ADP chooses the length of addresses after a reset.
+#[test]
+fn a_reset_settles_the_length_of_addresses_only_if_adp_is_known() {
+    let erases_after_reset = |before: &str| {
+        let mut bench = Bench::new();
+        bench.spi(&format!("{before}; 66; 99")).wait(30 * US);
+        bench.spi("06; 20 01 00 10 00").check(&W25Q256JV)
+    };
+    erases_after_reset("05 > 00").finds(&[]);
+    erases_after_reset("05 > 00; 06; 11 60; 05 > 03; 05 > 00").finds(&["wrong-length"]);
+}
+
+#[test]
+fn a_cycle_that_nothing_explains_leaves_the_length_of_addresses_alone() {
+    let mut bench = Bench::new();
+    let checked = bench.spi("05 > 00; B7; 05 > 03; 05 > 00; 03 01 00 00 00 > 12").check(&W25Q256JV);
+    let known = checked.finds(&["status-mismatch"]).conclusion.known();
+    assert_eq!(known, vec![0x100_0000..0x100_0001; 1]);
+}
+
+#[test]
+fn suspend_is_judged_wherever_the_chips_state_is_sure() {
+    let mut bench = Bench::new();
+    bench.spi("06; 20 00 10 00; 05 > 03; 75").wait(25 * US).spi("05 > 00; 35 > 82; 7A; 75");
+    bench.check(&W25Q32JV).says("suspend-too-soon");
+    let mut idle = Bench::new();
+    idle.spi("05 > 00; 35 > 02; 75").wait(25 * US).spi("7A");
+    idle.check(&W25Q32JV).finds(&["suspend-ignored", "suspend-ignored"]);
+}
+
+#[test]
+fn a_refused_erase_is_the_chips_fault_only_if_no_suspension_can_explain_it() {
+    let refused_after = |seen: &str| {
+        Bench::new().spi(&format!("{seen}; 06; 20 00 00 00; 05 > 02")).check(&MX25L3233F)
+    };
+    refused_after("05 > 00; 15 > 00").finds(&["protected"]);
+    refused_after("05 > 00; 15 > 00; 2B > 00").finds(&["status-mismatch"]);
+}
+
+#[test]
+fn a_write_that_starts_no_cycle_uses_up_wel_too() {
+    let mut bench = Bench::new();
+    bench.spi("05 > 00; 06; E5 01 00 00 00; 02 00 00 00 12");
+    bench.check(&M25PE80).finds(&["write-not-enabled"]);
+}
+
+#[test]
+fn a_doubtful_write_to_the_otp_area_casts_no_doubt_on_the_array() {
+    let mut bench = Bench::new();
+    bench.spi("05 > 00; C1; 03 00 00 00 > FF 5A; B1; 06; 02 00 00 00 12 34; 02 00 00 02 56");
+    bench.wait(20 * MS).spi("05 > 00; C1; 03 00 00 00 > 12 5A");
+    bench.check(&MX25L1605D).finds(&["busy", "read-mismatch"]);
 }
