@@ -91,7 +91,7 @@ fn a_reset_keeps_protection_as_known_or_as_unknown_as_it_was() {
     around_a_reset("9F > 20 80 14", "05 > 04").finds(&[]);
 }
 
-/// W25Q256JV §7.1.11: ADP chooses the length of addresses after a reset.
+/// W25Q256JV §7.1.6: ADP chooses the length of addresses after a reset.
 #[test]
 fn a_reset_settles_the_length_of_addresses_only_if_adp_is_known() {
     let erases_after_reset = |before: &str| {
