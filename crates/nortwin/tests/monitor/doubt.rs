@@ -1,7 +1,7 @@
 //! Where the capture leaves the chip's state open, nobody is blamed, and the doubt goes no further.
 
 use nortwin::monitor::Line;
-use nortwin::{M25P64, M25PE80, MX25L1605D, MX25L3233F, W25Q32JV, W25Q256JV};
+use nortwin::{M25P64, M25PE80, MX25L1605D, MX25L3233F, Rule, W25Q32JV, W25Q256JV};
 
 use crate::bench::{Bench, MS, US, hex};
 
@@ -143,4 +143,56 @@ fn a_doubtful_write_to_the_otp_area_casts_no_doubt_on_the_array() {
     bench.spi("05 > 00; C1; 03 00 00 00 > FF 5A; B1; 06; 02 00 00 00 12 34; 02 00 00 02 56");
     bench.wait(20 * MS).spi("05 > 00; C1; 03 00 00 00 > 12 5A");
     bench.check(&MX25L1605D).finds(&["busy", "read-mismatch"]);
+}
+
+#[test]
+fn a_power_up_in_the_capture_ends_the_doubts_that_its_start_leaves() {
+    let check = |part, powers_up: bool, then: &str| {
+        let mut bench = Bench::in_mode(0, &[(Line::Vcc, true)]);
+        bench.set(Line::Vcc, !powers_up).wait(MS).set(Line::Vcc, true).wait(20 * MS);
+        bench.spi(then).check(part)
+    };
+    for (part, then, rule) in [
+        (&W25Q32JV, "02 00 00 00 12", "write-not-enabled"),
+        (&W25Q32JV, "01 00", "write-not-enabled"),
+        (&W25Q32JV, "99", "reset-not-enabled"),
+        (&W25Q32JV, "7A", "suspend-ignored"),
+        (&W25Q32JV, "05 > 03", "status-mismatch"),
+        (&W25Q256JV, "C8 > 01", "status-mismatch"),
+        (&MX25L1605D, "03 00 00 00 > 66; C1; 03 00 00 00 > 55", "read-mismatch"),
+    ] {
+        check(part, true, then).finds(&[rule]);
+        check(part, false, then).finds(&[]);
+    }
+}
+
+#[test]
+fn a_software_reset_shows_nothing_of_the_bits_that_it_keeps() {
+    let mut bench = Bench::new();
+    bench.spi("05 > 00; 66; 99").wait(30 * US).spi("35 > 42").check(&W25Q32JV).finds(&[]);
+}
+
+#[test]
+fn a_chip_that_ceased_to_answer_is_in_an_unknown_state_again() {
+    for then in ["05 > FF", "05 > 03", "05 > 02"] {
+        let checked = Bench::new().spi(&format!("05 > 00; 05 > FF; {then}")).check(&M25PE80);
+        let findings = checked.conclusion.chip().findings();
+        assert_eq!(findings.count(Rule::StatusMismatch), 1, "{then}: {findings}");
+    }
+}
+
+/// W25Q32JV §9.6: a sector erase takes 45 ms typically.
+#[test]
+fn a_resumed_erase_is_surely_still_running_just_afterwards() {
+    let mut bench = Bench::new();
+    bench.spi("06; 20 00 10 00; 05 > 03; 75").wait(25 * US).spi("05 > 00; 35 > 82; 7A");
+    bench.wait(MS).spi("03 00 00 00 > FF").check(&W25Q32JV).finds(&["busy"]);
+}
+
+#[test]
+fn a_whole_page_after_four_bytes_shows_that_addresses_have_four() {
+    let mut bench = Bench::new();
+    bench.spi(&format!("06; 02 01 00 00 00 {}; 05 > 03; 05 > 00", "12 ".repeat(256)));
+    let programmed = bench.check(&W25Q256JV).finds(&[]).conclusion.programmed();
+    assert_eq!(programmed, vec![0x100_0000..0x100_0100; 1]);
 }

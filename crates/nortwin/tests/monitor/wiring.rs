@@ -224,3 +224,11 @@ fn a_reset_pulse_is_too_short_only_if_one_more_sample_would_not_save_it() {
         bench.spi("05 > 00").sampled(10).check(&M25PE80).finds(rules);
     }
 }
+
+#[test]
+fn a_lone_transaction_is_judged_if_its_opcode_is_known_and_gets_no_wrong_hint_if_not() {
+    Bench::new().spi("D8 00").check(&M25PE80).finds(&["wrong-length"]);
+    let checked = Bench::new().spi("A7 5A").check(&M25PE80);
+    let findings = checked.says("nothing-decoded").conclusion.chip().findings().to_string();
+    assert!(!findings.contains("packet"), "{findings}");
+}
