@@ -38,20 +38,14 @@ fn compare(
     what: &str,
     capture: &Path,
     (part, decoder): (&str, &str),
-    target: Option<f64>,
+    target: Target,
 ) -> (Cost, Cost) {
     let mut sigrok = Command::new("sigrok-cli");
     sigrok.arg("-i").arg(capture).args(["-P", decoder, "-A", "spi=mosi-transfer:miso-transfer"]);
     let (ours, theirs) = (ours(capture, part), best_of(2, &sigrok));
     let baseline = format!("sigrok-cli, {}", duration(theirs.seconds));
     let ratio = theirs.seconds / ours.seconds;
-    row(
-        &format!("check, {what}"),
-        duration(ours.seconds),
-        baseline,
-        ratio,
-        target.map_or(Target::None, Target::AtLeast),
-    );
+    row(&format!("check, {what}"), duration(ours.seconds), baseline, ratio, target);
     (ours, theirs)
 }
 
@@ -76,10 +70,10 @@ fn main() {
     let (polls, large) = (sample("w25q80d_chip_erase_and_writes"), sample("adesto_at25sf041"));
     let megabytes = |cost: &Cost| format!("{:.1} MB", cost.megabytes);
 
-    compare("152 probes", &sample("mx25l1605d_probe"), MX25, Some(20.0));
-    compare("84 page programs", &sample("mx25l1605d_write"), MX25, Some(50.0));
-    let (once, _) = compare("148,565 transactions", &polls, W25Q, Some(50.0));
-    let (cost, theirs) = compare("1 GB of samples", &large, AT25, Some(20.0));
+    compare("152 probes", &sample("mx25l1605d_probe"), MX25, Target::AtLeast(20.0));
+    compare("84 page programs", &sample("mx25l1605d_write"), MX25, Target::AtLeast(50.0));
+    let (once, _) = compare("148,565 transactions", &polls, W25Q, Target::AtLeast(50.0));
+    let (cost, theirs) = compare("1 GB of samples", &large, AT25, Target::AtLeast(20.0));
     let baseline = format!("sigrok-cli, {}", megabytes(&theirs));
     let what = "check, 1 GB of samples: memory in MB";
     row(what, megabytes(&cost), baseline, cost.megabytes, Target::AtMost(100.0));
@@ -87,11 +81,11 @@ fn main() {
     let vcd = folder.path().join("programs.vcd");
     let mut convert = Command::new("sigrok-cli");
     cost_of(convert.arg("-i").arg(sample("mx25l1605d_write")).args(["-O", "vcd", "-o"]).arg(&vcd));
-    compare("84 page programs as VCD", &vcd, MX25, Some(50.0));
+    compare("84 page programs as VCD", &vcd, MX25, Target::AtLeast(50.0));
 
-    let path = folder.path().join("changed.sr");
+    let path = folder.path().join("rearranged.sr");
     rearrange(&large, &path, |count| (0..count).map(|at| at / 2 + at % 2 * (count / 2)).collect());
-    compare("1 GB, shuffled", &path, AT25, None);
+    compare("1 GB, shuffled", &path, AT25, Target::None);
 
     rearrange(&polls, &path, |count| (0..10 * count).map(|at| at % count).collect());
     let tenfold = ours(&path, W25Q.0);

@@ -24,6 +24,15 @@ pub(crate) fn hex(text: &str) -> Vec<u8> {
     text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
 }
 
+/// MOSI and MISO of a transaction that is written as what the host sends, `>`, and what the chip
+/// then answers.
+pub(crate) fn lines_of(transaction: &str) -> (Vec<u8>, Vec<u8>) {
+    let (sent, answer) = transaction.split_once('>').unwrap_or((transaction, ""));
+    let (sent, answer) = (hex(sent), hex(answer));
+    let miso = [vec![0xFF; sent.len()], answer.clone()].concat();
+    ([sent, vec![0; answer.len()]].concat(), miso)
+}
+
 impl Bench {
     pub(crate) fn new() -> Self {
         Self::in_mode(0, &[])
@@ -85,13 +94,11 @@ impl Bench {
         self.set(Line::Clk, idle).wait(50).set(Line::Cs, true).set(chip, true).wait(gap)
     }
 
-    /// Transactions between `;`, each as what the host sends, `>`, and what the chip then answers.
+    /// Transactions between `;`, each as `lines_of` takes it.
     pub(crate) fn spi(&mut self, transactions: &str) -> &mut Self {
         for transaction in transactions.split(';') {
-            let (sent, answer) = transaction.split_once('>').unwrap_or((transaction, ""));
-            let (sent, answer) = (hex(sent), hex(answer));
-            self.select().shift(&sent, &vec![0xFF; sent.len()]);
-            self.shift(&vec![0; answer.len()], &answer).deselect();
+            let (mosi, miso) = lines_of(transaction);
+            self.select().shift(&mosi, &miso).deselect();
         }
         self
     }
@@ -119,6 +126,8 @@ pub(crate) struct Checked {
     pub(crate) conclusion: Conclusion,
     /// MOSI, and whether the transaction is partial.
     pub(crate) transactions: Vec<(Vec<u8>, bool)>,
+    /// When each of those began.
+    pub(crate) starts: Vec<Time>,
     pub(crate) cycle_lengths: Vec<Time>,
 }
 
@@ -126,14 +135,17 @@ pub(crate) fn check(part: &'static Part, records: &[Record]) -> Checked {
     let seen = Arc::new(Mutex::new((Vec::new(), Vec::new())));
     let (mut monitor, shared) = (Monitor::new(part), Arc::clone(&seen));
     monitor.set_observer(move |event| match event {
-        Event::Transaction(it) => shared.lock().unwrap().0.push((it.mosi.to_vec(), it.partial)),
+        Event::Transaction(it) => {
+            shared.lock().unwrap().0.push(((it.mosi.to_vec(), it.partial), it.start))
+        }
         Event::CycleEnded(cycle) => shared.lock().unwrap().1.push(cycle.end - cycle.start),
         _ => {}
     });
     monitor.feed(records);
     let conclusion = monitor.finish();
-    let (transactions, cycle_lengths) = seen.lock().unwrap().clone();
-    Checked { conclusion, transactions, cycle_lengths }
+    let (heard, cycle_lengths) = seen.lock().unwrap().clone();
+    let (transactions, starts) = heard.into_iter().unzip();
+    Checked { conclusion, transactions, starts, cycle_lengths }
 }
 
 impl Checked {

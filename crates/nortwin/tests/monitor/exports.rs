@@ -3,17 +3,15 @@
 use nortwin::monitor::Record;
 use nortwin::{M25PE80, Time};
 
-use crate::bench::{check, hex};
+use crate::bench::{check, lines_of};
 
-/// Transactions as `Bench::spi` takes them, each at its microsecond, with a byte every `pitch_us`.
+/// Transactions as `lines_of` takes them, each at its microsecond, with a byte every `pitch_us`.
 fn export(transactions: &[(u64, &str)], pitch_us: u64, span_ps: u32) -> Vec<Record> {
     let mut records = Vec::new();
     for &(start_us, text) in transactions {
-        let (sent, answer) = text.split_once('>').unwrap_or((text, ""));
-        let sent = hex(sent).into_iter().map(|mosi| (mosi, 0xFF));
-        let bytes = sent.chain(hex(answer).into_iter().map(|miso| (0, miso)));
+        let (mosi, miso) = lines_of(text);
         records.push(Record::Select(Time::from_us(start_us)));
-        for ((mosi, miso), index) in bytes.zip(0..) {
+        for ((mosi, miso), index) in mosi.into_iter().zip(miso).zip(0..) {
             let time = Time::from_us(start_us + index * pitch_us);
             records.push(Record::Byte { time, span_ps, mosi, miso: Some(miso) });
         }
@@ -50,15 +48,9 @@ fn a_transaction_that_could_not_be_decoded_keeps_its_own_time() {
     let mut records = export(&[(0, "04"), (20, "04")], 1, 0);
     let undecoded = [Record::Undecoded(Time::from_us(10)), Record::Deselect(Time::from_us(11))];
     records.splice(3..3, undecoded);
-    let starts = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
-    let (mut monitor, seen) = (nortwin::monitor::Monitor::new(&M25PE80), starts.clone());
-    monitor.set_observer(move |event| {
-        if let nortwin::Event::Transaction(it) = event {
-            seen.lock().unwrap().push((it.start, it.partial));
-        }
-    });
-    monitor.feed(&records);
-    monitor.finish();
+    let checked = check(&M25PE80, &records);
+    let partial = checked.transactions.iter().map(|transaction| transaction.1);
+    let starts = Vec::from_iter(checked.starts.into_iter().zip(partial));
     let due = [(0, false), (10, true), (20, false)].map(|(us, cut)| (Time::from_us(us), cut));
-    assert_eq!(*starts.lock().unwrap(), due);
+    assert_eq!(starts, due);
 }
